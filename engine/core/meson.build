@@ -1,0 +1,6 @@
+engine_sources += files('parallel.cpp', 'text.cpp')
+engine_sources += configure_file(
+  input: 'version.cpp.in',
+  output: 'version.cpp',
+  configuration: {'version': meson.project_version()},
+)

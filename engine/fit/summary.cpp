@@ -1,0 +1,20 @@
+#include "engine/fit/summary.hpp"
+
+#include <fmt/core.h>
+
+namespace snpice {
+
+std::string brief_report(const FittedModel& fitted) {
+  const auto& [model, summary] = fitted;
+  std::string line = fmt::format("{} port{}, order {}", model.ports(),
+                                 model.ports() == 1 ? "" : "s", order(model.poles));
+  if (const int delays = delay_count(model); delays > 0) {
+    line += fmt::format(", {} delay{}", delays, delays == 1 ? "" : "s");
+  }
+  const std::string passivity =
+      summary.passive ? "passive" : fmt::format("not passive (gain {:.4g})", summary.sigma_max);
+  return fmt::format("{}, RMS error {:.1e}, {}, {:.2f} s", line, summary.rms_error, passivity,
+                     summary.fit_seconds + summary.enforcement_seconds);
+}
+
+}  // namespace snpice

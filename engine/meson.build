@@ -1,0 +1,21 @@
+engine_sources = []
+engine_dependencies = [eigen, fmt, json, threads, openblas]
+
+subdir('core')
+subdir('numerics')
+subdir('data')
+subdir('model')
+subdir('fit')
+
+engine_library = static_library(
+  'snpice_engine',
+  engine_sources,
+  include_directories: root_include,
+  dependencies: engine_dependencies,
+  pic: true,
+)
+engine = declare_dependency(
+  link_with: engine_library,
+  include_directories: root_include,
+  dependencies: engine_dependencies,
+)

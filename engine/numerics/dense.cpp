@@ -1,0 +1,196 @@
+#include "engine/numerics/dense.hpp"
+
+#include <algorithm>
+#include <complex>
+#include <string>
+#include <vector>
+
+#include "engine/core/error.hpp"
+
+// NOLINTBEGIN(readability-identifier-naming): LAPACK's header asks for these names.
+#define lapack_complex_float std::complex<float>
+#define lapack_complex_double std::complex<double>
+// NOLINTEND(readability-identifier-naming)
+#include <lapack.h>
+
+namespace snpice {
+namespace {
+
+using Eigen::MatrixXcd;
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+/// A matrix's sizes as LAPACK takes them.
+struct Shape {
+  template <class Matrix>
+  explicit Shape(const Matrix& a)
+      : rows(static_cast<int>(a.rows())),
+        columns(static_cast<int>(a.cols())),
+        stride(std::max(rows, 1)),
+        least(std::min(rows, columns)) {}
+  int rows, columns, stride, least;
+};
+
+/// LAPACK prints, or never returns, when it is handed a NaN.
+template <class Matrix>
+void require_finite(const Matrix& a, const char* what) {
+  if (!a.allFinite()) throw Error(std::string("the ") + what + " met a number that is not finite");
+}
+
+/// Runs `routine(work, size, info)` once to ask for the size of its workspace and once to compute.
+template <class Scalar, class Routine>
+void with_workspace(const char* what, const Routine& routine) {
+  Scalar wanted = 0;
+  int size = -1;
+  int info = 0;
+  routine(&wanted, &size, &info);
+  size = std::max(1, static_cast<int>(std::real(wanted)));
+  Eigen::Matrix<Scalar, Eigen::Dynamic, 1> work(size);
+  routine(work.data(), &size, &info);
+  if (info != 0) throw Error(std::string("the ") + what + " did not converge");
+}
+
+Svd<MatrixXcd> complex_svd(MatrixXcd& a, const char* job) {
+  require_finite(a, "singular value decomposition");
+  const Shape n(a);
+  const int kept = *job == 'N' ? 0 : n.least;
+  Svd<MatrixXcd> result{MatrixXcd(n.rows, kept), VectorXd(n.least), MatrixXcd(kept, n.columns)};
+  if (n.least == 0) return result;
+  VectorXd real_work(5 * n.least);
+  with_workspace<std::complex<double>>(
+      "singular value decomposition", [&](auto* work, int* size, int* info) {
+        LAPACK_zgesvd(job, job, &n.rows, &n.columns, a.data(), &n.stride, result.sigma.data(),
+                      result.u.data(), &n.stride, result.v.data(), &n.least, work, size,
+                      real_work.data(), info);
+      });
+  result.v.adjointInPlace();
+  return result;
+}
+
+template <class Matrix, class Routine>
+std::optional<Matrix> solve_by(Routine routine, Matrix& a, Matrix& b) {
+  const Shape n(b);
+  std::vector<int> pivots(n.stride);
+  int info = 0;
+  routine(&n.rows, &n.columns, a.data(), &n.stride, pivots.data(), b.data(), &n.stride, &info);
+  if (info != 0 || !b.allFinite()) return std::nullopt;
+  return std::move(b);
+}
+
+}  // namespace
+
+MatrixXd qr_triangle(MatrixXd a) {
+  const Shape n(a);
+  if (n.least > 0) {
+    // The recursive panels of dgeqrt keep tall matrices in matrix products.
+    const int block = std::min(n.least, 32);
+    MatrixXd reflectors(block, n.least);
+    MatrixXd work(block, n.columns);
+    int info = 0;
+    LAPACK_dgeqrt(&n.rows, &n.columns, &block, a.data(), &n.stride, reflectors.data(), &block,
+                  work.data(), &info);
+  }
+  return a.topRows(n.least).triangularView<Eigen::Upper>();
+}
+
+MatrixXd least_squares(MatrixXd a, const MatrixXd& b, double rcond) {
+  require_finite(a, "least-squares solution");
+  const Shape n(a);
+  MatrixXd x = MatrixXd::Zero(std::max(n.rows, n.columns), b.cols());
+  x.topRows(n.rows) = b;
+  const Shape sides(x);
+  std::vector<int> pivots(n.columns + 1, 0);
+  int rank = 0;
+  with_workspace<double>("least-squares solution", [&](double* work, int* size, int* info) {
+    LAPACK_dgelsy(&n.rows, &n.columns, &sides.columns, a.data(), &n.stride, x.data(), &sides.stride,
+                  pivots.data(), &rcond, &rank, work, size, info);
+  });
+  return x.topRows(n.columns);
+}
+
+std::optional<MatrixXd> cholesky(MatrixXd a) {
+  const Shape n(a);
+  int info = 0;
+  LAPACK_dpotrf("U", &n.rows, a.data(), &n.stride, &info);
+  if (info != 0) return std::nullopt;
+  a.triangularView<Eigen::StrictlyLower>().setZero();
+  return a;
+}
+
+void solve_upper(const MatrixXd& r, MatrixXd& b) {
+  if (b.size() > 0) r.triangularView<Eigen::Upper>().solveInPlace(b);
+}
+
+void solve_upper_transposed(const MatrixXd& r, MatrixXd& b) {
+  if (b.size() > 0) r.triangularView<Eigen::Upper>().transpose().solveInPlace(b);
+}
+
+std::optional<MatrixXd> solve(MatrixXd a, MatrixXd b) { return solve_by(LAPACK_dgesv, a, b); }
+
+std::optional<MatrixXcd> solve(MatrixXcd a, MatrixXcd b) { return solve_by(LAPACK_zgesv, a, b); }
+
+Svd<MatrixXd> svd(MatrixXd a) {
+  require_finite(a, "singular value decomposition");
+  const Shape n(a);
+  Svd<MatrixXd> result{MatrixXd(n.rows, n.least), VectorXd(n.least), MatrixXd(n.least, n.columns)};
+  if (n.least > 0) {
+    std::vector<int> integer_work(8 * static_cast<std::size_t>(n.least));
+    with_workspace<double>("singular value decomposition", [&](double* work, int* size, int* info) {
+      LAPACK_dgesdd("S", &n.rows, &n.columns, a.data(), &n.stride, result.sigma.data(),
+                    result.u.data(), &n.stride, result.v.data(), &n.least, work, size,
+                    integer_work.data(), info);
+    });
+  }
+  result.v.transposeInPlace();
+  return result;
+}
+
+Svd<MatrixXcd> svd(MatrixXcd a) { return complex_svd(a, "S"); }
+
+VectorXd singular_values(MatrixXcd a) { return complex_svd(a, "N").sigma; }
+
+Eigen::VectorXcd eigenvalues(MatrixXd a) {
+  require_finite(a, "eigenvalue search");
+  const Shape n(a);
+  VectorXd real(n.rows);
+  VectorXd imaginary(n.rows);
+  const int one = 1;
+  with_workspace<double>("eigenvalue search", [&](double* work, int* size, int* info) {
+    LAPACK_dgeev("N", "N", &n.rows, a.data(), &n.stride, real.data(), imaginary.data(), nullptr,
+                 &one, nullptr, &one, work, size, info);
+  });
+  Eigen::VectorXcd values(n.rows);
+  values.real() = real;
+  values.imag() = imaginary;
+  return values;
+}
+
+HermitianEigen<MatrixXd> hermitian_eigen(MatrixXd a) {
+  require_finite(a, "eigenvalue search");
+  const Shape n(a);
+  VectorXd values(n.rows);
+  std::vector<int> integer_work(3 + 5 * static_cast<std::size_t>(n.rows));
+  const int integers = static_cast<int>(integer_work.size());
+  with_workspace<double>("eigenvalue search", [&](double* work, int* size, int* info) {
+    LAPACK_dsyevd("V", "U", &n.rows, a.data(), &n.stride, values.data(), work, size,
+                  integer_work.data(), &integers, info);
+  });
+  return {std::move(values), std::move(a)};
+}
+
+HermitianEigen<MatrixXcd> hermitian_eigen(MatrixXcd a) {
+  require_finite(a, "eigenvalue search");
+  const Shape n(a);
+  VectorXd values(n.rows);
+  std::vector<int> integer_work(3 + 5 * static_cast<std::size_t>(n.rows));
+  const int integers = static_cast<int>(integer_work.size());
+  const int reals = 1 + 5 * n.rows + 2 * n.rows * n.rows;
+  VectorXd real_work(reals);
+  with_workspace<std::complex<double>>("eigenvalue search", [&](auto* work, int* size, int* info) {
+    LAPACK_zheevd("V", "U", &n.rows, a.data(), &n.stride, values.data(), work, size,
+                  real_work.data(), &reals, integer_work.data(), &integers, info);
+  });
+  return {std::move(values), std::move(a)};
+}
+
+}  // namespace snpice

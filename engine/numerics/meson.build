@@ -1,0 +1,1 @@
+engine_sources += files('blas_threads.cpp', 'dense.cpp', 'fft.cpp')

@@ -1,0 +1,1 @@
+test_programs += {'core': {'sources': files('core_test.cpp')}}

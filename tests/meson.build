@@ -1,0 +1,23 @@
+boost_test = dependency('boost', modules: ['unit_test_framework'], include_type: 'system')
+
+# One program per folder. Each folder's meson.build adds
+#   test_programs += {'name': {'sources': files(...)}}
+# with, where it needs them, 'dependencies' and 'depends' (built targets that it runs).
+test_programs = {}
+
+subdir('support')
+subdir('core')
+
+foreach name, program : test_programs
+  test(
+    name,
+    executable(
+      'test_' + name,
+      program['sources'],
+      dependencies: [test_support, program.get('dependencies', [])],
+    ),
+    depends: program.get('depends', []),
+    env: {'SNPICE_SOURCE_ROOT': meson.project_source_root()},
+    timeout: 1200,
+  )
+endforeach

@@ -1,0 +1,10 @@
+test_support_sources = files('environment.cpp', 'main.cpp')
+
+test_support = declare_dependency(
+  link_with: static_library(
+    'test_support',
+    test_support_sources,
+    dependencies: [engine, boost_test],
+  ),
+  dependencies: [engine, boost_test],
+)
