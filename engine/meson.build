@@ -5,6 +5,7 @@ subdir('core')
 subdir('numerics')
 subdir('data')
 subdir('model')
+subdir('passivity')
 subdir('fit')
 
 engine_library = static_library(

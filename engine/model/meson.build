@@ -1,1 +1,2 @@
 engine_sources += files('model.cpp', 'response.cpp')
+engine_sources += files('state_space.cpp')

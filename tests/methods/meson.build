@@ -1,0 +1,8 @@
+test_programs += {
+  'methods': {
+    'sources': files(
+      'hamiltonian_test.cpp',
+      'models.cpp',
+    ),
+  },
+}
