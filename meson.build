@@ -48,4 +48,6 @@ openblas = declare_dependency(
 )
 
 subdir('engine')
+subdir('driver')
+subdir('cli')
 subdir('tests')

@@ -1,0 +1,89 @@
+#include "cli/console.hpp"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <nlohmann/json.hpp>
+#include <string>
+
+#include "driver/interrupt.hpp"
+
+namespace snpice::cli {
+namespace {
+
+constexpr std::chrono::milliseconds kProgressPeriod{100};
+
+/// `text` without the control characters by which a file's name or content could drive a terminal.
+std::string printable(std::string_view text) {
+  std::string shown(text);
+  for (char& c : shown) {
+    if ((static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t') || c == '\x7f') c = '?';
+  }
+  return shown;
+}
+
+void put(std::FILE* stream, const std::string& text) {
+  // A closed pipe loses only the text; main() reports a full disk.
+  static_cast<void>(std::fwrite(text.data(), 1, text.size(), stream));
+  static_cast<void>(std::fflush(stream));
+}
+
+std::size_t terminal_width() {
+  winsize size{};
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+}  // namespace
+
+Console::Console(bool json, bool quiet)
+    : json_(json), quiet_(quiet), animated_(!quiet && isatty(STDERR_FILENO) == 1) {}
+
+Console::~Console() { clear_progress(); }
+
+void Console::say(std::string_view line) {
+  if (json_ || quiet_) return;
+  clear_progress();
+  put(stdout, printable(line) + '\n');
+}
+
+void Console::result(const Json& object) {
+  if (!json_) return;
+  clear_progress();
+  put(stdout, object.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+  result_given_ = true;
+}
+
+void Console::warn(std::string_view message) {
+  clear_progress();
+  put(stderr, "snpice: warning: " + printable(message) + '\n');
+}
+
+void Console::fail(std::string_view message) {
+  clear_progress();
+  put(stderr, "snpice: error: " + printable(message) + '\n');
+  if (!result_given_) result({{"error", message}});
+}
+
+Progress Console::progress() {
+  return [this](std::string_view activity) {
+    throw_if_interrupted();
+    if (animated_) show_progress(activity);
+  };
+}
+
+void Console::show_progress(std::string_view activity) {
+  const auto now = std::chrono::steady_clock::now();
+  if (now < next_progress_) return;
+  next_progress_ = now + kProgressPeriod;
+  const auto line = activity.substr(0, activity.find('\n')).substr(0, terminal_width() - 1);
+  put(stderr, "\r" + printable(line) + "\x1b[K");
+  progress_shown_ = true;
+}
+
+void Console::clear_progress() {
+  if (progress_shown_) put(stderr, "\r\x1b[K");
+  progress_shown_ = false;
+}
+
+}  // namespace snpice::cli
