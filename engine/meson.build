@@ -7,6 +7,7 @@ subdir('data')
 subdir('model')
 subdir('passivity')
 subdir('fit')
+subdir('waveform')
 
 engine_library = static_library(
   'snpice_engine',

@@ -3,6 +3,7 @@ test_programs += {
     'sources': files(
       'hamiltonian_test.cpp',
       'models.cpp',
+      'raw_test.cpp',
     ),
   },
 }
