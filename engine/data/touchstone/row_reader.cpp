@@ -1,0 +1,93 @@
+#include "engine/data/touchstone/row_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "engine/core/text.hpp"
+#include "engine/data/decode.hpp"
+#include "engine/data/number.hpp"
+#include "engine/data/touchstone/document.hpp"
+
+namespace snpice::touchstone {
+namespace {
+
+constexpr std::string_view kSeparators = " \t;\f\v";
+
+/// The quick way, for finite numbers as C writes them between blanks. Returns whether that was all.
+bool read_usual(std::string_view text, std::vector<double>& numbers) {
+  const auto blank = [](char c) { return c == ' ' || c == '\t'; };
+  const char* at = text.data();
+  const char* const last = at + text.size();
+  while (at != last) {
+    if (*at == '+' && last - at > 1 && at[1] != '-') ++at;
+    double value = 0;
+    const auto [end, status] = std::from_chars(at, last, value);
+    if (status != std::errc() || (end != last && !blank(*end)) || std::isnan(value)) return false;
+    numbers.push_back(value);
+    at = std::find_if_not(end, last, blank);
+  }
+  return true;
+}
+
+/// "1.5, 2, 3" and "1,2,3" are; "1,5 2,5" and a lone "1,5" are not.
+bool is_comma_separated(std::string_view text) {
+  const auto words = split(text, kSeparators);
+  if (words.size() == 1) return !parse_number(words[0]);
+  return std::all_of(words.begin(), words.end() - (words.empty() ? 0 : 1),
+                     [](auto word) { return word == "," || word.ends_with(','); }) ||
+         text.find(" ,") != std::string_view::npos;
+}
+
+}  // namespace
+
+void RowReader::read(std::string_view text, std::size_t line, std::vector<double>& numbers) {
+  const std::size_t before = numbers.size();
+  if (!read_usual(text, numbers)) {
+    numbers.resize(before);
+    read_unusual(text, line, numbers);
+  }
+  if (decimal_point_line_ == 0 && text.find('.') != std::string_view::npos) {
+    decimal_point_line_ = line;
+  }
+  if (decimal_point_line_ != 0 && decimal_comma_line_ != 0) {
+    throw Fault(line, fmt::format("line {} has a point in a number and line {} a comma, so one may "
+                                  "separate thousands; write the file with one decimal mark",
+                                  decimal_point_line_, decimal_comma_line_));
+  }
+  if (numbers.size() > before) note_ending(text);
+}
+
+void RowReader::read_unusual(std::string_view text, std::size_t line,
+                             std::vector<double>& numbers) {
+  for (const auto word : split(text, is_comma_separated(text) ? " \t;\f\v," : kSeparators)) {
+    const auto value = parse_number(word);
+    if (!value || std::isnan(*value)) {
+      throw Fault(line, fmt::format("{} is not a number", excerpt(word)));
+    }
+    if (decimal_comma_line_ == 0 && word.find(',') != std::string_view::npos) {
+      decimal_comma_line_ = line;
+    }
+    numbers.push_back(*value);
+  }
+}
+
+void RowReader::note_ending(std::string_view text) {
+  if (rows_ == 1) usual_ending_ = latest_ending_;
+  if (rows_ > 1) fixed_format_ &= latest_ending_ == usual_ending_;
+  ++rows_;
+  const auto mark = text.find_last_of(". \t,;");
+  const bool decimal =
+      mark != std::string_view::npos && text[mark] == (decimal_comma_line_ != 0 ? ',' : '.');
+  latest_ending_ = decimal ? text.size() - mark : 0;
+}
+
+bool RowReader::ends_short() const {
+  // With fewer rows, equal lengths could be chance.
+  constexpr std::size_t kLeastRows = 8;
+  return rows_ >= kLeastRows && fixed_format_ && latest_ending_ < usual_ending_;
+}
+
+}  // namespace snpice::touchstone
