@@ -4,6 +4,7 @@ engine_dependencies = [eigen, fmt, json, threads, openblas]
 subdir('core')
 subdir('numerics')
 subdir('data')
+subdir('analysis')
 subdir('model')
 subdir('passivity')
 subdir('fit')
