@@ -87,7 +87,7 @@ void write_file(const fs::path& file, std::string_view content) {
   const fs::path target = link_target(file);
   std::random_device random;
   const fs::path draft =
-      target.parent_path() / fmt::format(".snpice-{:08x}{:08x}.tmp", random(), random());
+      target.parent_path() / fmt::format("{}{:08x}{:08x}", kDraftPrefix, random(), random());
   Descriptor out(::open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
   if (!out.is_open()) refuse("write", file, last_failure());
   if (exists) ::fchmod(out.number(), status.st_mode & 0777U);

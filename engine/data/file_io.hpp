@@ -10,6 +10,9 @@ namespace snpice {
 
 inline constexpr std::uintmax_t kLargestFileBytes = std::uintmax_t{4} << 30U;
 
+/// How the name of a file starts while write_file is still writing it.
+inline constexpr std::string_view kDraftPrefix = ".snpice-draft-";
+
 /// The bytes of a file or pipe. A file larger than `most_bytes` is refused before it is read.
 std::string read_file(const std::filesystem::path& file,
                       std::uintmax_t most_bytes = kLargestFileBytes);

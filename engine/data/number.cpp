@@ -56,7 +56,7 @@ std::optional<double> parse_number(std::string_view word) {
   const auto sign = plain.find_last_of("+-");
   if (sign != std::string::npos && sign + 4 == plain.size() && plain.find('.') < sign &&
       plain[sign - 1] != 'e') {
-    plain.insert(sign, "e");
+    plain.insert(sign, 1, 'e');
   }
   return parse_plain(plain);
 }

@@ -1,0 +1,73 @@
+#include "engine/model/source.hpp"
+
+#include <fmt/core.h>
+
+#include <typeinfo>
+#include <utility>
+
+#include "engine/core/error.hpp"
+#include "engine/data/decode.hpp"
+#include "engine/data/file_io.hpp"
+#include "engine/fit/fit.hpp"
+#include "engine/model/cache.hpp"
+#include "engine/model/file.hpp"
+
+namespace snpice {
+namespace {
+
+FittedModel saved_model(std::string bytes, const std::filesystem::path& file, FitOptions options) {
+  FittedModel fitted = verified(parse_model(decode_text(std::move(bytes)), file));
+  if (options.passive == Passivity::kOn && !fitted.summary.passive) {
+    throw Error(
+        fmt::format("{}: passive=\"on\" is given, but this saved model is not passive; fit "
+                    "its data again with that option",
+                    file.string()));
+  }
+  // What the model already fulfils is not ignored.
+  const FitOptions defaults;
+  if (options.passive == Passivity::kOn) options.passive = defaults.passive;
+  if (options.tol == fitted.summary.tol) options.tol = defaults.tol;
+  if (options.max_error >= fitted.summary.rms_error) options.max_error = defaults.max_error;
+  if (fingerprint(options) != fingerprint(defaults)) {
+    fitted.summary.warnings.emplace_back(
+        "This is a saved model, so the fitting options given with it have no effect. Name its data "
+        "file to fit again.");
+  }
+  return fitted;
+}
+
+FittedModel fit_content(std::string bytes, const std::filesystem::path& file,
+                        const FitOptions& options, const Progress& progress) {
+  const NetworkData data = data_of_content(std::move(bytes), file, options);
+  try {
+    return fit(data, options, progress);
+  } catch (const Error& error) {
+    if (typeid(error) != typeid(Error)) throw;  // A bad option, or the caller's own way to cancel.
+    throw Error(fmt::format("{}: {}", file.string(), error.what()));
+  }
+}
+
+}  // namespace
+
+std::string_view to_string(Origin origin) {
+  if (origin == Origin::kFitted) return "fitted";
+  return origin == Origin::kCached ? "cached" : "saved";
+}
+
+ObtainedModel obtain_model(const std::filesystem::path& file, const FitOptions& options,
+                           const Progress& progress) {
+  validate(options);
+  std::string bytes = read_file(file);
+  if (kind_of_content(bytes) == FileKind::kModel) {
+    return {saved_model(std::move(bytes), file, options), Origin::kSaved};
+  }
+  Origin origin = Origin::kCached;
+  const auto make = [&] {
+    origin = Origin::kFitted;
+    return fit_content(std::move(bytes), file, options, progress);
+  };
+  FittedModel fitted = cached(cache_folder(), cache_key(bytes, file, options), make, progress);
+  return {std::move(fitted), origin};
+}
+
+}  // namespace snpice
