@@ -7,6 +7,7 @@ subdir('data')
 subdir('analysis')
 subdir('model')
 subdir('passivity')
+subdir('transient')
 subdir('fit')
 subdir('waveform')
 

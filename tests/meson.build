@@ -7,6 +7,7 @@ test_programs = {}
 
 subdir('support')
 subdir('core')
+subdir('transient')
 subdir('methods')
 
 foreach name, program : test_programs

@@ -1,0 +1,54 @@
+// Everything about a step that depends on its length but not on the signals. All instances of a
+// model take the same steps, so they share one Discretization, which remembers the recent ones.
+#pragma once
+
+#include <Eigen/Core>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "engine/transient/admittance.hpp"
+#include "engine/transient/realization.hpp"
+#include "engine/transient/step_rule.hpp"
+
+namespace snpice {
+
+/// How the simulator integrates its own elements over a step.
+enum class Integration : std::uint8_t { kFirstOrder, kTrapezoidal, kGear };
+
+struct StepMatrices {
+  double step_s = 0;
+  StepRule rule = StepRule::kConvolution;
+  Eigen::VectorXd decay;  ///< These three are StepWeights, laid out like one port's states.
+  Eigen::VectorXd held;
+  Eigen::VectorXd ramp;
+  Eigen::VectorXd channel_gains;  ///< The change in each channel per change in its port's wave.
+  Eigen::MatrixXd scattering;     ///< The change in b per change in a; short delays included.
+  NodalForm<Eigen::MatrixXd> nodal;
+};
+
+/// Not for use by several threads at once.
+class Discretization {
+ public:
+  /// `model` must be valid. `highest_hz` is the top of the band in which it holds; with 0 that is
+  /// guessed from its poles and delays.
+  Discretization(const Model& model, double highest_hz);
+
+  [[nodiscard]] const Realization& form() const { return form_; }
+  [[nodiscard]] double highest_hz() const { return highest_hz_; }
+  [[nodiscard]] const Eigen::MatrixXd& dc_admittance() const { return dc_admittance_; }
+
+  std::shared_ptr<const StepMatrices> matrices(double step_s, Integration integration);
+
+ private:
+  StepRule rule_for(double step_s, Integration integration);
+
+  Realization form_;
+  double highest_hz_;
+  Eigen::MatrixXd dc_admittance_;
+  std::map<int, bool> trapezoidal_by_octave_;
+  std::vector<std::shared_ptr<const StepMatrices>> recent_;  ///< The latest first.
+};
+
+}  // namespace snpice

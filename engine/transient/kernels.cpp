@@ -1,0 +1,108 @@
+#include "engine/transient/kernels.hpp"
+
+#if defined(__x86_64__) && !defined(__clang__)
+#define SNPICE_VECTORIZED __attribute__((target_clones("fma", "default")))
+#else
+#define SNPICE_VECTORIZED
+#endif
+
+namespace snpice::kernels {
+namespace {
+
+// NOLINTNEXTLINE(modernize-use-using): only a typedef, and never `auto`, has this alignment.
+typedef double Pack __attribute__((vector_size(kPack * sizeof(double)), aligned(8), may_alias));
+
+const Pack* packs(const double* x) { return reinterpret_cast<const Pack*>(x); }
+Pack* packs(double* x) { return reinterpret_cast<Pack*>(x); }
+
+double total(const Pack& x) { return (x[0] + x[2]) + (x[1] + x[3]); }
+
+}  // namespace
+
+SNPICE_VECTORIZED
+void column_products(const double* columns, std::ptrdiff_t length, std::ptrdiff_t count,
+                     const double* x, double* out) {
+  const std::ptrdiff_t size = length / kPack;
+  const Pack* right = packs(x);
+  std::ptrdiff_t c = 0;
+  for (; c + 4 <= count; c += 4) {
+    const Pack* left = packs(columns + c * length);
+    Pack first{};
+    Pack second{};
+    Pack third{};
+    Pack fourth{};
+    for (std::ptrdiff_t n = 0; n < size; ++n) {
+      first += left[n] * right[n];
+      second += left[n + size] * right[n];
+      third += left[n + 2 * size] * right[n];
+      fourth += left[n + 3 * size] * right[n];
+    }
+    out[c] = total(first);
+    out[c + 1] = total(second);
+    out[c + 2] = total(third);
+    out[c + 3] = total(fourth);
+  }
+  for (; c < count; ++c) {
+    const Pack* left = packs(columns + c * length);
+    Pack even{};
+    Pack odd{};
+    for (std::ptrdiff_t n = 0; n + 1 < size; n += 2) {
+      even += left[n] * right[n];
+      odd += left[n + 1] * right[n + 1];
+    }
+    if (size % 2 != 0) even += left[size - 1] * right[size - 1];
+    out[c] = total(even) + total(odd);
+  }
+}
+
+SNPICE_VECTORIZED
+void advance_states(std::ptrdiff_t pairs, std::ptrdiff_t reals, const double* decay,
+                    const double* state, const double* gain, double input, double* __restrict out) {
+  double* __restrict imaginary = out + pairs;
+  for (std::ptrdiff_t k = 0; k < pairs; ++k) {
+    const std::ptrdiff_t m = pairs + k;
+    out[k] = gain[k] * input + decay[k] * state[k] - decay[m] * state[m];
+    imaginary[k] = gain[m] * input + decay[k] * state[m] + decay[m] * state[k];
+  }
+  for (std::ptrdiff_t m = 2 * pairs; m < 2 * pairs + reals; ++m) {
+    imaginary[m - pairs] = gain[m] * input + decay[m] * state[m];
+  }
+}
+
+SNPICE_VECTORIZED
+void add_scaled(std::ptrdiff_t length, const double* base, double scale, const double* x,
+                double* __restrict out) {
+  for (std::ptrdiff_t n = 0; n < length; ++n) out[n] = base[n] + scale * x[n];
+}
+
+SNPICE_VECTORIZED
+void blend_four(std::ptrdiff_t length, const double* const* rows, const double* weights,
+                double* __restrict out) {
+  for (std::ptrdiff_t n = 0; n < length; ++n) {
+    out[n] = weights[0] * rows[0][n] + weights[1] * rows[1][n] + weights[2] * rows[2][n] +
+             weights[3] * rows[3][n];
+  }
+}
+
+SNPICE_VECTORIZED
+void add_spectral_products(std::ptrdiff_t count, const double* factors, const double* signals,
+                           double* sum) {
+  // Eight separate sums keep both multipliers busy.
+  Pack by_real[4] = {};       // NOLINT(modernize-avoid-c-arrays): std::array drops the attributes.
+  Pack by_imaginary[4] = {};  // NOLINT(modernize-avoid-c-arrays)
+  for (std::ptrdiff_t k = 0; k < count; ++k) {
+    const Pack* signal = packs(signals + 2 * kLanes * k);
+#pragma GCC unroll 4
+    for (int n = 0; n < 4; ++n) {
+      by_real[n] += factors[2 * k] * signal[n];
+      by_imaginary[n] += factors[2 * k + 1] * signal[n];
+    }
+  }
+  Pack* out = packs(sum);
+  out[0] += by_real[0] - by_imaginary[2];
+  out[1] += by_real[1] - by_imaginary[3];
+  out[2] += by_real[2] + by_imaginary[0];
+  out[3] += by_real[3] + by_imaginary[1];
+}
+
+}  // namespace snpice::kernels

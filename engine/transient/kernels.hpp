@@ -1,0 +1,41 @@
+// The inner loops of stepping. On x86-64 each is built twice, and the loader picks the copy with
+// 256-bit fused multiply-adds where the processor has them. Arrays must not overlap.
+#pragma once
+
+#include <cstddef>
+
+namespace snpice::kernels {
+
+/// Doubles in one vector.
+inline constexpr std::ptrdiff_t kPack = 4;
+
+/// The signals that `add_spectral_products` convolves side by side.
+inline constexpr std::ptrdiff_t kLanes = 2 * kPack;
+
+constexpr std::ptrdiff_t padded(std::ptrdiff_t count) {
+  return (count + kPack - 1) / kPack * kPack;
+}
+
+/// out[c] = column c of `columns`, dotted with `x`. `length` is a multiple of kPack.
+void column_products(const double* columns, std::ptrdiff_t length, std::ptrdiff_t count,
+                     const double* x, double* out);
+
+/// out = decay * state + gain * input, on arrays that hold the real parts of `pairs` complex
+/// numbers, their imaginary parts, and then `reals` real numbers.
+void advance_states(std::ptrdiff_t pairs, std::ptrdiff_t reals, const double* decay,
+                    const double* state, const double* gain, double input, double* out);
+
+/// out = base + scale * x.
+void add_scaled(std::ptrdiff_t length, const double* base, double scale, const double* x,
+                double* out);
+
+/// out[n] = the sum over k < 4 of weights[k] * rows[k][n].
+void blend_four(std::ptrdiff_t length, const double* const* rows, const double* weights,
+                double* out);
+
+/// sum += the sum over k < count of factors[k] * signals[k], in complex numbers. A factor is two
+/// doubles. A signal, like `sum`, is kLanes real parts and then kLanes imaginary parts.
+void add_spectral_products(std::ptrdiff_t count, const double* factors, const double* signals,
+                           double* sum);
+
+}  // namespace snpice::kernels

@@ -1,0 +1,1 @@
+test_programs += {'transient': {'sources': files('stepper_test.cpp')}}
