@@ -1,0 +1,40 @@
+# Pages carry the system's copy of dygraphs (Debian: libjs-dygraphs), with its licence.
+dygraphs = '/usr/share/javascript/dygraphs'
+dygraphs_notice = '/usr/share/doc/libjs-dygraphs/copyright'
+if not import('fs').is_file(dygraphs / 'dygraph.min.js')
+  error('dygraphs is not in ' + dygraphs + ': install libjs-dygraphs')
+endif
+
+report_assets = custom_target(
+  input: [
+    dygraphs_notice,
+    dygraphs / 'dygraph.min.css',
+    dygraphs / 'dygraph.min.js',
+    'page.css',
+    'values.js',
+    'underlays.js',
+    'figure.js',
+    'page.js',
+  ],
+  output: 'assets.cpp',
+  command: [find_program('embed.py'), '@OUTPUT@', '@INPUT@'],
+)
+
+report_sources = files(
+  'entry_section.cpp',
+  'link_sections.cpp',
+  'network_pages.cpp',
+  'page.cpp',
+  'thinning.cpp',
+  'waveform_pages.cpp',
+)
+report_dependencies = [driver, dependency('boost', include_type: 'system')]
+report = declare_dependency(
+  link_with: static_library(
+    'snpice_report',
+    report_sources,
+    report_assets,
+    dependencies: report_dependencies,
+  ),
+  dependencies: driver,
+)
