@@ -10,6 +10,7 @@ subdir('passivity')
 subdir('transient')
 subdir('fit')
 subdir('waveform')
+subdir('export')
 
 engine_library = static_library(
   'snpice_engine',

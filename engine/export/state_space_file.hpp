@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "engine/model/model.hpp"
+
+namespace snpice {
+
+/// The matrices of realization.hpp as JSON, in the format that docs/export.md gives.
+std::string format_state_space(const Model& model);
+
+}  // namespace snpice
