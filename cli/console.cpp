@@ -42,7 +42,11 @@ Console::Console(bool json, bool quiet)
 Console::~Console() { clear_progress(); }
 
 void Console::say(std::string_view line) {
-  if (json_ || quiet_) return;
+  if (!quiet_) insist(line);
+}
+
+void Console::insist(std::string_view line) {
+  if (json_) return;
   clear_progress();
   put(stdout, printable(line) + '\n');
 }
@@ -68,11 +72,12 @@ void Console::fail(std::string_view message) {
 Progress Console::progress() {
   return [this](std::string_view activity) {
     throw_if_interrupted();
-    if (animated_) show_progress(activity);
+    show_progress(activity);
   };
 }
 
 void Console::show_progress(std::string_view activity) {
+  if (!animated_) return;
   const auto now = std::chrono::steady_clock::now();
   if (now < next_progress_) return;
   next_progress_ = now + kProgressPeriod;

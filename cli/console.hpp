@@ -22,6 +22,9 @@ class Console {
   /// A line of the result. Dropped under `--json` and `--quiet`.
   void say(std::string_view line);
 
+  /// A line of the result that tells of a failure, so that `--quiet` keeps it.
+  void insist(std::string_view line);
+
   /// The result as an object. Printed only under `--json`; call it once, last.
   void result(const Json& object);
 
@@ -34,8 +37,10 @@ class Console {
   /// Shows the activity where standard error is a terminal. Throws Interrupted after Ctrl-C.
   [[nodiscard]] Progress progress();
 
- private:
+  /// The same, where nothing may be thrown.
   void show_progress(std::string_view activity);
+
+ private:
   void clear_progress();
 
   bool json_;

@@ -20,6 +20,10 @@ namespace {
 
 constexpr std::size_t kMostErrorLines = 30;
 
+/// The plugin's lines come through XSPICE, which puts a heading before this and prints them all on
+/// standard output.
+constexpr std::string_view kPluginLabel = "snpice: ";
+
 /// `quit` frees the plots, so a script is made to print this first, and they are copied then.
 constexpr std::string_view kQuitNotice = "snpice_script_ends";
 
@@ -148,8 +152,12 @@ class Session::Host {
   }
 
   void hear(std::string_view text) {
-    const bool is_error = text.starts_with("stderr ");
+    bool is_error = text.starts_with("stderr ");
     if (is_error || text.starts_with("stdout ")) text.remove_prefix(sizeof("stderr"));
+    if (text.starts_with("Instance: ") && text.find(kPluginLabel) != std::string_view::npos) {
+      text.remove_prefix(text.find(kPluginLabel));
+      is_error = text.starts_with("snpice: error: ") || text.starts_with("snpice: warning: ");
+    }
     if (trim(text) == kQuitNotice) {
       plots_at_quit_ = read_plots(library_, headings_);
       return;

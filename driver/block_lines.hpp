@@ -1,0 +1,25 @@
+// The netlist lines of the plugin's device.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace snpice {
+
+struct BlockInstance {
+  std::string name;
+  std::vector<std::string> nodes;  ///< N referred to ground, N and their reference, or N pairs.
+  std::string model;
+  int ports = 0;
+  int copies = 1;  ///< In parallel.
+};
+
+/// The device's lines, and after them a 0 V source for each node whose name, such as "dq<0>",
+/// means something else in an XSPICE connection. Throws Error for a wrong number of nodes.
+std::vector<std::string> instance_lines(const BlockInstance& block);
+
+/// `file` must fit in quotes.
+std::string model_line(std::string_view model, std::string_view file);
+
+}  // namespace snpice

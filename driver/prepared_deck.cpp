@@ -1,0 +1,109 @@
+#include "driver/prepared_deck.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+
+#include "driver/netlist_text.hpp"
+#include "driver/statement.hpp"
+#include "engine/core/error.hpp"
+#include "engine/core/text.hpp"
+#include "engine/data/paths.hpp"
+#include "engine/model/source.hpp"
+
+namespace snpice {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path make_temporary_folder() {
+  std::string name = (fs::temp_directory_path() / "snpice-XXXXXX").string();
+  if (mkdtemp(name.data()) == nullptr) throw Error("cannot make the folder " + name);
+  return name;
+}
+
+int port_count(const fs::path& file) { return static_cast<int>(obtain_data(file).ports()); }
+
+}  // namespace
+
+// Delegating makes the destructor run, and remove the links, when prepare() throws.
+PreparedDeck::PreparedDeck(const fs::path& file) : PreparedDeck() {
+  deck_ = read_deck(file);
+  folder_ = deck_.folder();
+  prepare();
+}
+
+PreparedDeck::PreparedDeck(const fs::path& file, const fs::path& destination)
+    : deck_(read_deck(file)), folder_(tidy_path(destination).parent_path()), links_(folder_) {
+  prepare();
+}
+
+PreparedDeck::~PreparedDeck() {
+  std::error_code ignored;
+  if (links_are_temporary_) fs::remove_all(links_, ignored);
+}
+
+std::vector<fs::path> PreparedDeck::inputs() const {
+  auto files = deck_.files;
+  files.insert(files.end(), data_files_.begin(), data_files_.end());
+  return files;
+}
+
+void PreparedDeck::prepare() {
+  for (Card& card : deck_.cards) {
+    if (card.keyword() == ".model") respell_native(card);
+  }
+  translation_ = translate_hspice(
+      deck_, {.find = [this](const auto& name, const auto& from) { return find(name, from); },
+              .ports = port_count,
+              .spell = [this](const auto& file) { return spell(file); }});
+}
+
+fs::path PreparedDeck::find(const std::string& name, const fs::path& from) const {
+  return tidy_path(
+      resolve_path(name, {tidy_path(from).parent_path(), deck_.folder(), {}}, NameCase::kKept));
+}
+
+std::string PreparedDeck::spell(const fs::path& file) {
+  data_files_.push_back(file);
+  for (const fs::path& name : {file.lexically_relative(folder_), file}) {
+    if (fits_in_quotes(name.string())) return name;
+  }
+  const fs::path link = link_to(file);
+  return links_are_temporary_ ? link : link.filename();
+}
+
+fs::path PreparedDeck::link_to(const fs::path& file) {
+  if (links_.empty()) {
+    links_ = make_temporary_folder();
+    links_are_temporary_ = true;
+  }
+  for (int number = 1;; ++number) {
+    fs::path link =
+        links_ / fmt::format("data{}{}", number, plain_file_name(file.extension().string()));
+    if (!fs::exists(fs::symlink_status(link))) fs::create_symlink(file, link);
+    std::error_code dangling;
+    if (fs::equivalent(link, file, dangling)) return link;
+  }
+}
+
+void PreparedDeck::respell_native(Card& card) {
+  const Statement model(card.text);
+  const auto* given = model.find("file");
+  if (model.words.size() < 3 || lower_case(model.words[2]) != "touchstone" || given == nullptr ||
+      !given->value.starts_with('"')) {
+    return;
+  }
+  fs::path file;
+  try {
+    file = find(unquote(given->value), deck_.files.front());
+  } catch (const Error&) {
+    return;  // The plugin says so, if the model is used.
+  }
+  const std::string quoted = fmt::format("\"{}\"", spell(file));
+  if (quoted == given->value) return;
+  card.replace(
+      std::string(card.text).replace(card.text.find(given->value), given->value.size(), quoted));
+}
+
+}  // namespace snpice

@@ -1,0 +1,69 @@
+#include "driver/spiceinit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "driver/card.hpp"
+#include "driver/netlist_text.hpp"
+#include "engine/core/error.hpp"
+#include "engine/core/text.hpp"
+
+namespace snpice {
+namespace {
+
+bool loads_plugin(std::string_view line, std::string_view own_line) {
+  line = trim(line);
+  if (!own_line.empty() && line == own_line) return true;
+  const auto cards = parse_cards(line);
+  if (cards.empty() || cards.front().keyword() != "codemodel") return false;
+  const auto words = words_of(cards.front().text);
+  return words.size() > 1 && std::filesystem::path(unquote(words.back())).filename() == "snpice.cm";
+}
+
+std::string loading_line(const std::string& plugin) {
+  if (!fits_in_quotes(plugin) || plugin.find_first_of("`!*?[") != std::string::npos) {
+    throw Error(
+        fmt::format("ngspice cannot read the path {}; move the plugin to a plainer one", plugin));
+  }
+  const bool quoted = plugin.find_first_of(" ,&<>()") != std::string::npos;
+  return fmt::format("codemodel {0}{1}{0}", quoted ? "'" : "", plugin);
+}
+
+/// Puts `line`, if any, in place of the first line that loads the plugin, and drops the others.
+/// Returns whether there was one.
+bool replace_loading(std::string_view text, std::string_view line, std::string& edited) {
+  bool found = false;
+  while (!text.empty()) {
+    const auto old = text.substr(0, std::min(text.find('\n'), text.size() - 1) + 1);
+    text.remove_prefix(old.size());
+    if (!loads_plugin(old, line)) {
+      edited += old;
+      continue;
+    }
+    if (!found && !line.empty()) {
+      edited.append(line).append(old.substr(old.find_last_not_of("\r\n") + 1));
+    }
+    found = true;
+  }
+  return found;
+}
+
+}  // namespace
+
+std::string with_plugin(std::string_view text, const std::filesystem::path& plugin) {
+  const std::string line = loading_line(plugin.string());
+  std::string edited;
+  if (replace_loading(text, line, edited)) return edited;
+  const std::string_view line_end = text.find("\r\n") == std::string_view::npos ? "\n" : "\r\n";
+  if (!edited.empty() && !edited.ends_with('\n')) edited += line_end;
+  return edited.append(line).append(line_end);
+}
+
+std::string without_plugin(std::string_view text) {
+  std::string edited;
+  replace_loading(text, "", edited);
+  return edited;
+}
+
+}  // namespace snpice
