@@ -1,0 +1,23 @@
+# Sourced by the other scripts. Moves to the project's root.
+# shellcheck shell=bash
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# Tools and results that outlive a checkout.
+export SNPICE_DEV_CACHE="${SNPICE_DEV_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/snpice-dev}"
+venv="$SNPICE_DEV_CACHE/venv"
+export SNPICE_PYTHON="$venv/bin/python"
+
+# With these, ccache serves a checkout in any folder.
+export CCACHE_BASEDIR="$PWD" CCACHE_NOHASHDIR=1
+
+# configure FOLDER [MESON OPTIONS]: sets up a build folder unless it exists.
+configure() {
+  [[ -f $1/build.ninja ]] || meson setup "$@"
+}
+
+# The command and the plugin, without the tests.
+build_product() {
+  configure build
+  ninja -C build -j "$(nproc)" cli/snpice plugin/snpice.cm
+}

@@ -1,0 +1,77 @@
+"""clang-tidy, which skips a source that has passed with the same text, headers and settings."""
+
+import hashlib
+import json
+import re
+import shlex
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from project import BUILD, JOBS, ROOT, dev_cache, tool
+
+INCLUDE = re.compile(rb'^\s*#\s*include\s*["<]([^">]+)[">]', re.MULTILINE)
+KEPT_FLAGS = ("-I", "-isystem", "-D", "-std=", "-pthread")
+BRIEF = ("-fno-caret-diagnostics", "-fmacro-backtrace-limit=1")
+
+
+@cache
+def direct_includes(file: Path) -> list[Path]:
+    names = [name.decode() for name in INCLUDE.findall(file.read_bytes())]
+    places = [ROOT, file.parent, ROOT / "engine", BUILD]
+    return [place / name for name in names for place in places if (place / name).is_file()]
+
+
+def with_headers(source: Path) -> list[Path]:
+    """The source and all of the project's headers that it includes."""
+    found = [source]
+    for file in found:
+        found += [header for header in direct_includes(file) if header not in found]
+    return found
+
+
+def compile_flags() -> dict[Path, list[str]]:
+    """For each source of the build, those of its flags that mean the same to any compiler."""
+    commands = json.loads((BUILD / "compile_commands.json").read_text())
+    return {
+        (BUILD / command["file"]).resolve(): [
+            flag for flag in shlex.split(command["command"]) if flag.startswith(KEPT_FLAGS)
+        ]
+        for command in commands
+    }
+
+
+def stamp_of(source: Path, flags: list[str]) -> Path:
+    settings = [folder / ".clang-tidy" for folder in source.parents if folder.is_relative_to(ROOT)]
+    digest = hashlib.sha256(f"{version('clang-tidy')} {flags}".encode())
+    for file in with_headers(source) + [file for file in settings if file.is_file()]:
+        digest.update(bytes(file.relative_to(ROOT)) + b"\0" + file.read_bytes())
+    return dev_cache() / "tidy" / digest.hexdigest()
+
+
+def check(source: Path, flags: list[str]) -> bool:
+    stamp = stamp_of(source, flags)
+    if stamp.exists():
+        return True
+    command = [tool("clang-tidy"), "--quiet", str(source), "--", *flags, *BRIEF]
+    result = subprocess.run(command, cwd=BUILD, capture_output=True, text=True, check=False)
+    if result.returncode != 0:
+        print(result.stdout or result.stderr, end="", flush=True)
+        return False
+    stamp.parent.mkdir(parents=True, exist_ok=True)
+    stamp.touch()
+    return True
+
+
+def tidy(files: list[Path]) -> bool:
+    """Checks each source, and each header through a source that includes it or else by itself."""
+    flags = compile_flags()
+    usual = flags[ROOT / "engine/core/text.cpp"] + ["-I../engine"]
+    sources = [file for file in files if file.suffix == ".cpp"]
+    covered = {header for source in sources for header in with_headers(source)}
+    sources += [file for file in files if file not in covered]
+    with ThreadPoolExecutor(JOBS) as pool:
+        results = list(pool.map(lambda source: check(source, flags.get(source, usual)), sources))
+    return all(results)
