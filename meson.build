@@ -48,6 +48,7 @@ openblas = declare_dependency(
 )
 
 subdir('engine')
+subdir('plugin')
 subdir('driver')
 subdir('cli')
 subdir('tests')

@@ -8,6 +8,7 @@ test_programs = {}
 subdir('support')
 subdir('core')
 subdir('transient')
+subdir('plugin')
 subdir('methods')
 
 foreach name, program : test_programs

@@ -1,5 +1,5 @@
 test_support_sources = files('environment.cpp', 'main.cpp')
-test_support_sources += files('example_models.cpp')
+test_support_sources += files('example_models.cpp', 'ngspice.cpp')
 
 test_support = declare_dependency(
   link_with: static_library(

@@ -1,0 +1,88 @@
+#include "plugin/host/descriptor.hpp"
+
+#include <cstring>
+#include <forward_list>
+
+#include "plugin/host/console.hpp"
+#include "plugin/host/identify.hpp"
+
+namespace snpice::host {
+namespace {
+
+constexpr std::array kPortTypes = {kConductance, kPairConductance};
+constexpr std::array kPortTypeNames = {"g", "gd"};
+constexpr ConnectionInfo kPorts{.name = "ports",
+                                .description = "one node, or with %gd a pair, per port",
+                                .direction = kInOut,
+                                .default_type = kConductance,
+                                .default_type_name = "g",
+                                .type_count = kPortTypes.size(),
+                                .types = kPortTypes.data(),
+                                .type_names = kPortTypeNames.data(),
+                                .is_array = 1,
+                                .array_bounds = {},
+                                .may_be_null = 0};
+constexpr Value kEmptyText{.text = ""};
+
+/// Everything that the host's pointers lead to.
+struct Descriptor {
+  std::array<void*, 64> words{};
+  std::vector<std::string> names;
+  int count = 0;
+  std::vector<Keyword> keywords;
+  std::vector<OldParameterInfo> old_parameters;
+  std::vector<NewParameterInfo> new_parameters;
+};
+
+template <class Info>
+Info text_parameter(const char* name, decltype(Info::fallback) fallback) {
+  Info info{};
+  info.name = name;
+  info.description = name;
+  info.type = kTextParameter;
+  info.defaults = 1;
+  info.fallback = fallback;
+  info.may_be_absent = 1;
+  return info;
+}
+
+void list_parameters(Descriptor& made) {
+  const OldValue old_empty{.integers = {}, .reals = {}, .text = ""};
+  for (const std::string& text : made.names) {
+    const char* name = text.c_str();
+    made.keywords.push_back({name, made.count++, kTextKeyword, name});
+    made.old_parameters.push_back(text_parameter<OldParameterInfo>(name, old_empty));
+    made.new_parameters.push_back(text_parameter<NewParameterInfo>(name, &kEmptyText));
+  }
+}
+
+}  // namespace
+
+void* describe_device(const char* name, const char* description,
+                      const std::vector<std::string>& parameter_names,
+                      std::initializer_list<Routine> routines) {
+  static auto& kept = *new std::forward_list<Descriptor>;  // The host may use them while it exits.
+  Descriptor& made = kept.emplace_front();
+  made.names = parameter_names;
+  list_parameters(made);
+
+  const Host& host = current();
+  std::memcpy(made.words.data(), host.stock, host.stock_words * sizeof(void*));
+  DeviceHead head{};
+  std::memcpy(&head, host.stock, sizeof head);
+  head.name = name;
+  head.description = description;
+  head.keyword_count = &made.count;
+  head.keywords = made.keywords.data();
+  head.model_function = deliver_message;
+  head.connection_count = 1;
+  head.connections = &kPorts;
+  head.parameter_count = made.count;
+  head.parameters = made.old_parameters.data();
+  if (host.has_new_values) head.parameters = made.new_parameters.data();
+  std::memcpy(made.words.data(), &head, sizeof head);
+  for (const auto& [slot, address] : routines) made.words[host.first_slot + slot] = address;
+  return made.words.data();
+}
+
+}  // namespace snpice::host

@@ -1,0 +1,245 @@
+// The parts of ngspice's memory that the plugin touches, for releases 39 to 46 on 64-bit systems.
+// Each structure names its counterpart in ngspice's src/include/ngspice, and ends at the last field
+// that is used. What moves between releases or builds is in Host (identify.hpp) and Circuit.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace snpice::host {
+
+static_assert(sizeof(void*) == 8, "ngspice's layout is known only for 64-bit systems");
+
+inline constexpr int kOk = 0;
+inline constexpr int kNoSuchParameter = 7;  // E_BADPARM
+inline constexpr int kUnsupported = 10;     // E_UNSUPP
+inline constexpr int kBadValue = 11;        // E_PARMVAL
+
+/// Mif_Value_t, and the Mif_Parse_Value_t of release 43 on.
+union Value {
+  const char* text;
+  std::array<double, 2> complex;
+};
+
+/// Mif_Parse_Value_t up to release 42.
+struct OldValue {
+  std::array<int, 2> integers;
+  std::array<double, 3> reals;
+  const char* text;
+};
+
+/// Mif_Param_Info_t: a head, then limits and array bounds, which the plugin leaves at zero.
+template <class Default, class Limit>
+struct ParameterInfo {
+  const char* name;
+  const char* description;
+  int type;
+  int defaults;
+  Default fallback;
+  int has_lower_limit;
+  Limit lower_limit;
+  int has_upper_limit;
+  Limit upper_limit;
+  std::array<int, 7> array_bounds;
+  int may_be_absent;
+};
+using OldParameterInfo = ParameterInfo<OldValue, OldValue>;
+using NewParameterInfo = ParameterInfo<const Value*, Value>;
+inline constexpr int kTextParameter = 4;  // MIF_STRING
+
+/// IFparm.
+struct Keyword {
+  const char* name;
+  int id;
+  int flags;
+  const char* description;
+};
+inline constexpr int kTextKeyword = 0x20 | 0x1000 | 0x2000;  // IF_STRING, IF_ASK, IF_SET
+
+/// Mif_Conn_Info_t.
+struct ConnectionInfo {
+  const char* name;
+  const char* description;
+  int direction;
+  int default_type;
+  const char* default_type_name;
+  int type_count;
+  const int* types;
+  const char* const* type_names;
+  int is_array;
+  std::array<int, 4> array_bounds;
+  int may_be_null;
+};
+inline constexpr int kInOut = 2;            // MIF_INOUT
+inline constexpr int kConductance = 5;      // MIF_CONDUCTANCE
+inline constexpr int kPairConductance = 6;  // MIF_DIFF_CONDUCTANCE
+
+/// IFdevice, which starts a SPICEdev. OSDI builds add one word, and then come the routines.
+struct DeviceHead {
+  const char* name;
+  const char* description;
+  std::array<void*, 5> instance_tables;
+  const int* keyword_count;
+  const Keyword* keywords;
+  void (*model_function)(void*);
+  int connection_count;
+  const ConnectionInfo* connections;
+  int parameter_count;
+  const void* parameters;
+  int variable_count;
+  void* variables;
+  int flags;
+};
+
+/// The routines of a SPICEdev, counted from DEVmodParam.
+enum Slot : std::uint8_t {
+  kSetParameter = 0,
+  kLoad = 1,
+  kSetup = 2,
+  kUnsetup = 3,
+  kPoleZeroSetup = 4,
+  kTemperature = 5,
+  kTruncate = 6,
+  kAcLoad = 8,
+  kAccept = 9,
+  kDeleteModel = 11,
+  kAskModel = 15,
+  kNoise = 25,
+  kInstanceSize = 27,  ///< Two later in CIDER builds. The model's size follows, then KLU's three.
+};
+
+/// The arguments of the noise routine as an analysis starts.
+inline constexpr int kNoiseDensity = 1;  // N_DENS
+inline constexpr int kNoiseOpen = 1;     // N_OPEN
+
+/// Entries of coreInfo_t that do not move.
+inline constexpr int kCoreFindModel = 1;     // MIFgetMod
+inline constexpr int kCoreLoad = 5;          // MIFload
+inline constexpr int kCoreSendMessage = 35;  // cm_message_send
+
+/// Mif_Port_Data_t up to `output`. Release 40 put a pointer between this and PortTail.
+struct PortHead {
+  int type;
+  std::array<char*, 4> names;
+  int is_null;
+  Value input;
+  Value output;
+};
+
+/// The rest of it, into its Mif_Smp_Ptr_t.
+struct PortTail {
+  std::array<void*, 2> gains;
+  std::array<int, 3> flags;
+  std::array<double, 3> loads;
+  char* message;
+  int positive_node;
+  int negative_node;
+  std::array<int, 2> branches;
+  std::array<double*, 8> branch_elements;
+  /// For each connection and each port in it, the matrix elements ++, +-, -+ and --. KLU builds
+  /// follow them with four more pointers.
+  double*** elements;
+};
+
+/// Mif_Conn_Data_t.
+struct Connection {
+  std::array<char*, 2> names;
+  std::array<int, 3> flags;
+  int size;
+  PortHead** ports;
+};
+
+/// Mif_Param_Data_t.
+struct Parameter {
+  int is_absent;
+  int size;
+  Value* values;
+};
+
+struct Model;
+
+/// MIFinstance.
+struct Instance {
+  Model* model;
+  Instance* next;
+  const char* name;
+  int state;
+  alignas(8) int connection_count;
+  Connection** connections;
+  std::array<void*, 10> tables;
+  int is_initialized;
+  int is_analog;
+  std::array<void*, 4> rest;
+};
+
+/// MIFmodel.
+struct Model {
+  int type;
+  Model* next;
+  Instance* instances;
+  const char* name;
+  void* defaults;
+  int parameter_count;
+  Parameter** parameters;
+  int is_analog;
+  int is_event_driven;
+};
+
+/// INPmodel, the parser's record of a `.model` line.
+struct ParsedModel {
+  const char* name;
+  int type;
+  ParsedModel* next;
+  /// A `struct card`. Its text is word 1, or word 2 from release 43 on.
+  const char* const* card;
+  Model* model;
+};
+
+/// CKTcircuit from its start.
+struct CircuitHead {
+  std::array<void*, 10> tables;
+  double time_s;
+  double step_s;
+};
+
+/// CKTcircuit from CKTorder. Builds with PREDICTOR have it seven words later.
+struct CircuitSolver {
+  int order;
+  int highest_order;
+  int method;
+  double trapezoidal_weight;
+  int verbosity;
+  void* matrix;
+  int state;
+  double* right_side;
+  const double* solution;  ///< CKTrhsOld.
+};
+inline constexpr int kSolverWord = 29;
+inline constexpr int kGear = 2;
+
+/// CKTcircuit from CKTnumStates, whose address the setup routine is given.
+struct CircuitSettings {
+  int state_count;
+  long mode;
+  std::array<int, 6> counts;
+  std::array<double, 6> breaks_and_pivots;
+  double relative_tolerance;
+  double charge_tolerance;
+  double voltage_tolerance;
+};
+inline constexpr long kModeTransient = 0x1;
+inline constexpr long kModeInitialConditions = 0x10000;
+
+/// CKTcircuit from CKTgmin: straight after the settings, two words later in builds with NEWTRUNC,
+/// and four later in release 46.
+struct CircuitSweep {
+  std::array<double, 3> shunts;
+  double shortest_step_s;
+  std::array<double, 3> transient;
+  double longest_step_s;
+  double start_s;
+  double radians_per_s;
+  double source_factor;
+};
+
+}  // namespace snpice::host

@@ -1,0 +1,26 @@
+// The parameters of a `.model` line: `file`, and then the engine's options.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/fit/options.hpp"
+#include "plugin/host/layout.hpp"
+
+namespace snpice::plugin {
+
+inline constexpr const char* kDeviceName = "touchstone";
+
+std::vector<std::string> parameter_names();
+
+struct Parameters {
+  std::string file;
+  FitOptions options;
+};
+
+/// Throws Error for a missing file name or a bad value. Also for a name in the model's `line` that
+/// is no parameter, which ngspice would only warn of.
+Parameters read_parameters(const host::Model& model, std::string_view line);
+
+}  // namespace snpice::plugin
