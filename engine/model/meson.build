@@ -18,3 +18,4 @@ engine_dependencies += [
   dependency('libxxhash'),
   dependency('simdjson'),
 ]
+engine_sources += files('pole_basis.cpp')

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/core/error.hpp"
+#include "engine/numerics/qr.hpp"
 
 // NOLINTBEGIN(readability-identifier-naming): LAPACK's header asks for these names.
 #define lapack_complex_float std::complex<float>
@@ -77,20 +78,38 @@ std::optional<Matrix> solve_by(Routine routine, Matrix& a, Matrix& b) {
   return std::move(b);
 }
 
+/// Overwrites `a` with R and the Householder vectors, and returns their block factors. The
+/// recursive panels of dgeqrt keep tall matrices in matrix products.
+MatrixXd reflect(MatrixXd& a) {
+  const Shape n(a);
+  const int block = std::min(n.least, 32);
+  MatrixXd blocks(block, n.least);
+  if (n.least == 0) return blocks;
+  MatrixXd work(block, n.columns);
+  int info = 0;
+  LAPACK_dgeqrt(&n.rows, &n.columns, &block, a.data(), &n.stride, blocks.data(), &block,
+                work.data(), &info);
+  return blocks;
+}
+
 }  // namespace
 
 MatrixXd qr_triangle(MatrixXd a) {
+  reflect(a);
+  return a.topRows(Shape(a).least).triangularView<Eigen::Upper>();
+}
+
+Qr thin_qr(MatrixXd a) {
+  const MatrixXd blocks = reflect(a);
   const Shape n(a);
-  if (n.least > 0) {
-    // The recursive panels of dgeqrt keep tall matrices in matrix products.
-    const int block = std::min(n.least, 32);
-    MatrixXd reflectors(block, n.least);
-    MatrixXd work(block, n.columns);
-    int info = 0;
-    LAPACK_dgeqrt(&n.rows, &n.columns, &block, a.data(), &n.stride, reflectors.data(), &block,
-                  work.data(), &info);
-  }
-  return a.topRows(n.least).triangularView<Eigen::Upper>();
+  Qr result{MatrixXd::Identity(n.rows, n.least), a.topRows(n.least).triangularView<Eigen::Upper>()};
+  if (n.least == 0) return result;
+  const int block = static_cast<int>(blocks.rows());
+  MatrixXd work(block, n.least);
+  int info = 0;
+  LAPACK_dgemqrt("L", "N", &n.rows, &n.least, &n.least, &block, a.data(), &n.stride, blocks.data(),
+                 &block, result.q.data(), &n.stride, work.data(), &info);
+  return result;
 }
 
 MatrixXd least_squares(MatrixXd a, const MatrixXd& b, double rcond) {

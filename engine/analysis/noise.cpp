@@ -1,0 +1,24 @@
+#include "engine/analysis/noise.hpp"
+
+#include <algorithm>
+
+namespace snpice {
+
+Eigen::VectorXd roughness(const NetworkData& data, Eigen::Index k) {
+  constexpr Eigen::Index kSpan = 5;
+  if (data.points() < kSpan) return Eigen::VectorXd::Zero(data.samples.rows());
+  const Eigen::Index first = std::clamp<Eigen::Index>(k - 2, 0, data.points() - kSpan);
+  const auto& f = data.frequency_hz;
+  const double width = f[first + kSpan - 1] - f[first];
+  // The fourth divided difference, which is zero for any cubic.
+  Eigen::VectorXd factors = Eigen::VectorXd::Ones(kSpan);
+  for (Eigen::Index a = 0; a < kSpan; ++a) {
+    for (Eigen::Index b = 0; b < kSpan; ++b) {
+      if (a != b) factors(a) *= width / (f[first + a] - f[first + b]);
+    }
+  }
+  factors.stableNormalize();
+  return data.samples.middleCols(first, kSpan).lazyProduct(factors).cwiseAbs2().cwiseSqrt();
+}
+
+}  // namespace snpice

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include "engine/data/network_data.hpp"
+
+namespace snpice {
+
+/// Each entry's distance at sample `k` from the cubic through its four nearest neighbours, scaled
+/// so that independent noise keeps its RMS value. A grid that is coarse for the data reads as noise
+/// too. Zero for data of fewer than five samples.
+Eigen::VectorXd roughness(const NetworkData& data, Eigen::Index k);
+
+}  // namespace snpice

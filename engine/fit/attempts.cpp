@@ -1,0 +1,73 @@
+#include "engine/fit/attempts.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/analysis/dc_point.hpp"
+#include "engine/core/knob.hpp"
+#include "engine/fit/plain_fit.hpp"
+#include "engine/fit/sparse_fit.hpp"
+#include "engine/fit/tap_fit.hpp"
+#include "engine/fit/weights.hpp"
+#include "engine/numerics/gain.hpp"
+
+namespace snpice {
+namespace {
+
+/// Of the goal, for the fit; the rest is left for enforcement.
+constexpr double kFitShare = 0.9;
+
+/// The range of weights that the taps' normal equations can bear.
+constexpr double kMostTapWeight = 300;
+
+ErrorNorm norm_of(const FitJob& job, bool delayed) {
+  const NetworkData& data = job.data;
+  ErrorNorm norm{data.frequency_hz, requested_weights(data, job.options), job.goal, {}};
+  if (data.frequency_hz.front() == 0) {
+    const Eigen::MatrixXd dc = data.s(0).real();
+    norm.dc = job.reciprocal ? 0.5 * (dc + dc.transpose()).eval() : dc;
+    if (job.enforce) norm.dc = clipped(*norm.dc, 1);
+  } else if (delayed && norm.reaches_dc()) {
+    // A rational fit finds its own way to DC, and sees a series capacitor that this would not.
+    norm.dc = extrapolate_dc(data);
+  }
+  return norm;
+}
+
+}  // namespace
+
+Candidate attempt_plain(FitJob& job) {
+  const FitOptions& options = job.options;
+  ErrorNorm norm = norm_of(job, false);
+  if (options.weight.automatic && options.sensitivity.empty() && knob("AUTOW", 1)) {
+    norm.weights = immittance_weights(job.data, job.goal).asDiagonal() * norm.weights;
+    if (getenv("TRACE")) {
+      for (int n = 0; n <= 12; ++n)
+        printf(" %.2g", norm.weights(n * (norm.weights.rows() - 1) / 12, 0));
+      puts("");
+    }
+  }
+  FitProblem problem(job.data, std::move(norm), job.reciprocal);
+  const PlainGoal goal{kFitShare * job.goal, job.turns,     options.order,
+                       options.search,       options.poles, {}};
+  const ResidueFit fit = fit_plain(problem, goal, job.progress);
+  return finish(job, fit.model(), problem.norm);
+}
+
+std::optional<Candidate> attempt_sparse(FitJob& job, double rival_cost) {
+  FitProblem problem(job.data, norm_of(job, true), job.reciprocal);
+  const SparseGoal goal{kFitShare * job.goal, job.options.order, job.options.delays_s, rival_cost};
+  const auto fit = fit_sparse(problem, goal, job.progress);
+  if (!fit || (fit->error() > job.goal && std::isfinite(rival_cost))) return std::nullopt;
+  return finish(job, fit->model(), problem.norm);
+}
+
+Candidate attempt_taps(FitJob& job) {
+  ErrorNorm norm = norm_of(job, true);
+  norm.weights = norm.weights.cwiseMin(kMostTapWeight * norm.weights.minCoeff());
+  FitProblem problem(job.data, std::move(norm), job.reciprocal);
+  const ResidueFit fit = fit_taps(problem, kFitShare * job.goal, job.progress);
+  return finish(job, fit.model(), problem.norm);
+}
+
+}  // namespace snpice

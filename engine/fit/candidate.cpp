@@ -1,0 +1,74 @@
+#include "engine/fit/candidate.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "engine/core/knob.hpp"
+#include "engine/model/response.hpp"
+
+namespace snpice {
+namespace {
+
+/// Squared errors, a row per entry and a column per sample.
+Eigen::MatrixXd squared_errors(const Model& model, const NetworkData& data) {
+  return (Response(model).at(data.frequency_hz) - data.samples).cwiseAbs2();
+}
+
+double worst_rms(const Eigen::MatrixXd& squares) {
+  return std::sqrt(squares.rowwise().mean().maxCoeff<Eigen::PropagateNaN>());
+}
+
+}  // namespace
+
+Candidate finish(FitJob& job, Model fitted, const ErrorNorm& norm) {
+  Candidate result;
+  result.before = fitted;
+  result.model = std::move(fitted);
+  Eigen::MatrixXd squares = squared_errors(result.model, job.data);
+  result.error_before = worst_rms(squares);
+
+  const auto start = std::chrono::steady_clock::now();
+  if (job.enforce) {
+    ErrorNorm used = norm;
+    if (!job.options.weigh_enforcement) used.weights.setOnes();
+    result.enforcement =
+        enforce_passivity(result.model, std::move(used), job.options, job.progress);
+  } else {
+    result.enforcement.proof = check_passivity(result.model);
+    result.enforcement.sigma_max_before = result.enforcement.proof.sigma_max;
+  }
+  job.enforcement_seconds +=
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+
+  if (result.model != result.before) squares = squared_errors(result.model, job.data);
+  result.error = worst_rms(squares);
+  if (norm.shared_weights()) {
+    squares *= norm.weights.col(0).cwiseAbs2().asDiagonal();
+  } else {
+    squares.array() *= norm.weights.transpose().array().square();
+  }
+  result.weighted_error = worst_rms(squares);
+  TRACE("candidate order %d delays %d err %.3e -> %.3e weighted %.3e", order(result.model.poles),
+        delay_count(result.model), result.error_before, result.error, result.weighted_error);
+  return result;
+}
+
+double step_cost(const Model& model) {
+  // An interpolation of the history, and a tap run's share of its FFTs and their direct head.
+  constexpr double kDelayCost = 8;
+  constexpr double kTapRunCost = 150;
+  double cost = 0;
+  for (const Entry& entry : model.entries) {
+    for (const Term& term : entry.terms) {
+      cost += term.delay_s > 0 ? kDelayCost : 1;
+      for (const Complex residue : term.residues) {
+        cost += (residue.real() != 0 ? 1 : 0) + (residue.imag() != 0 ? 1 : 0);
+      }
+    }
+    if (!entry.taps.weights.empty()) cost += kTapRunCost;
+  }
+  return cost / static_cast<double>(model.entries.size());
+}
+
+}  // namespace snpice

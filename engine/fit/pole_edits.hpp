@@ -1,0 +1,21 @@
+// Where poles start, where more are added, and which can go.
+#pragma once
+
+#include <vector>
+
+#include "engine/fit/problem.hpp"
+
+namespace snpice {
+
+/// `count` poles in lightly damped pairs, spread over the samples and over the band.
+std::vector<Complex> starting_poles(const std::vector<double>& frequency_hz, int count);
+
+/// The fit's poles and `pairs` more, each on an equal share of its squared error.
+std::vector<Complex> with_more_poles(const FitProblem& problem, const ResidueFit& fit, int pairs);
+
+/// The poles of a fit without delays, less at most `most` of those it needs least. It stops before
+/// the error, until the other poles move in, would pass `allowed`.
+std::vector<Complex> with_fewer_poles(const FitProblem& problem, const ResidueFit& fit, int most,
+                                      double allowed);
+
+}  // namespace snpice

@@ -1,0 +1,83 @@
+#include "engine/fit/problem.hpp"
+
+#include <cmath>
+
+#include "engine/analysis/dc_point.hpp"
+#include "engine/core/parallel.hpp"
+#include "engine/linear/normal_solver.hpp"
+
+namespace snpice {
+
+using Eigen::Index;
+
+FitProblem::FitProblem(const NetworkData& data, ErrorNorm norm, bool reciprocal)
+    : reference_ohms(data.reference_ohms),
+      reciprocal(reciprocal),
+      norm(std::move(norm)),
+      entries(distinct_entries(data.ports(), reciprocal)) {
+  const std::vector<double> all_hz = this->norm.guarded_hz();
+  values.setZero(std::ssize(all_hz), std::ssize(entries));
+  const Layout mirror{reference_ohms, {}, {}, reciprocal, {}};
+  for (Index e = 0; e < values.cols(); ++e) {
+    values.col(e).head(points()) =
+        0.5 * (data.samples.row(entries[e]) + data.samples.row(mirror.twin(entries[e])));
+  }
+  // In a small gap above DC, there are better guesses than zero.
+  if (!this->norm.reaches_dc()) return;
+  for (Index k = points(); k < values.rows() && all_hz[k] < all_hz.front(); ++k) {
+    for (Index e = 0; e < values.cols(); ++e) {
+      const auto& dc = this->norm.dc;
+      values(k, e) =
+          dc ? bridge_to_dc(data, entries[e], (*dc)(entries[e]), all_hz[k]) : values(0, e).real();
+    }
+  }
+}
+
+Layout FitProblem::layout(std::vector<Complex> poles, const std::vector<Shape>& shapes) const {
+  Layout result{reference_ohms, std::move(poles), {}, reciprocal, {}};
+  for (std::size_t e = 0; e < entries.size(); ++e) {
+    result.add(entries[e], shapes[e], norm.shared_weights());
+  }
+  return result;
+}
+
+Layout FitProblem::plain_layout(std::vector<Complex> poles) const {
+  const Shape shape{{{0, column_range(0, order(poles) + 1)}}};
+  Layout result{reference_ohms, std::move(poles), {}, reciprocal, {}};
+  for (const Index entry : entries) result.add(entry, shape, norm.shared_weights());
+  return result;
+}
+
+ResidueFit fit_residues(const FitProblem& problem, Layout layout) {
+  const ErrorNorm& norm = problem.norm;
+  const Index points = problem.points();
+  const Design design(layout, norm.guarded_hz());
+  const auto groups = std::ssize(layout.groups);
+  std::vector<Index> first_column(groups + 1, 0);
+  for (Index g = 0; g < groups; ++g) {
+    first_column[g + 1] = first_column[g] + std::ssize(layout.groups[g].entries);
+  }
+
+  ResidueFit fit{
+      std::move(layout), Coefficients(groups), Eigen::MatrixXcd(points, problem.values.cols()), {}};
+  parallel_for(groups, [&](Index g) {
+    const Shape& shape = fit.layout.groups[g].shape;
+    const std::vector<Index>& entries = fit.layout.groups[g].entries;
+    const Eigen::VectorXd weights = norm.guarded_weights(entries.front());
+    const NormalSolver solver(design, shape, weights, norm.hold());
+    fit.coefficients[g].resize(shape.unknowns(), std::ssize(entries));
+    parallel_ranges(std::ssize(entries), 128, [&](Index begin, Index end) {
+      const Index count = end - begin;
+      const Eigen::MatrixXcd values = problem.values.middleCols(first_column[g] + begin, count);
+      Eigen::MatrixXd x = solver.fit(design, values);
+      if (norm.dc) solver.pin_dc(x, *norm.dc, std::span(entries).subspan(begin, count));
+      fit.residual.middleCols(first_column[g] + begin, count) =
+          weights.head(points).asDiagonal() * (values - design.times(shape, x)).topRows(points);
+      fit.coefficients[g].middleCols(begin, count) = x;
+    });
+  });
+  fit.errors = fit.residual.colwise().norm() / std::sqrt(static_cast<double>(points));
+  return fit;
+}
+
+}  // namespace snpice

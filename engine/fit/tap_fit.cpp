@@ -1,0 +1,166 @@
+#include "engine/fit/tap_fit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/analysis/gabor.hpp"
+#include "engine/core/knob.hpp"
+#include "engine/core/parallel.hpp"
+
+namespace snpice {
+namespace {
+
+using Eigen::Index;
+using Eigen::VectorXd;
+
+constexpr int kPulseOrder = 6;
+constexpr Index kLead = 20;  // Taps before an arrival, to shape its edge.
+constexpr Index kMostTaps = 24'000;
+constexpr int kMostPasses = 6;
+
+/// Later in the period, a response is more likely to be non-causal and wrapped than real.
+constexpr double kUsablePeriod = 0.75;
+
+/// The taps from `first` up to `end`.
+struct Extent {
+  Index first = 0;
+  Index end = 0;
+
+  bool operator==(const Extent&) const = default;
+};
+
+/// The poles, in the order pulse, prompt, tail.
+struct Frame {
+  Frame(double top_hz, double spacing_s, double period_s, double shortest_run_s) {
+    const double corner = knob("CORNER", 1.0) * kTwoPi * top_hz;
+    std::vector<Complex> all;
+    for (int k = 0; k < kPulseOrder; ++k) {
+      all.push_back(std::polar(corner, std::numbers::pi * (0.5 + (k + 0.5) / kPulseOrder)));
+    }
+    for (int k = 0; k < kPulseOrder / 2; ++k) {
+      Complex residue = corner;
+      for (int m = 0; m < kPulseOrder; ++m) residue *= m == k ? 1 : corner / (all[k] - all[m]);
+      poles.push_back(all[k]);
+      pulse.residues.push_back(residue);
+    }
+    for (const double place : {1.5, 2.2, 3.5}) poles.push_back(place * corner * Complex(-0.25, 1));
+    prompt_columns = column_range(0, order(poles));
+
+    const double slowest = knob("SLOW", 1.5) / period_s;
+    const double ratio = std::max(knob("FAST", 8) / shortest_run_s / slowest, 10.0);
+    const int count = std::min(8, 1 + static_cast<int>(std::ceil(std::log(ratio) / std::log(5))));
+    tail_columns = column_range(order(poles), count);
+    for (int k = 0; k < count; ++k)
+      poles.emplace_back(-slowest * std::pow(ratio, k / (count - 1.0)));
+    prompt_columns.push_back(order(poles));
+    pulse.spacing_s = spacing_s;
+    pulse.residues.resize(poles.size());
+  }
+
+  [[nodiscard]] Shape shape(const Extent& extent) const {
+    Shape result{.terms = {}, .first_tap = extent.first, .taps = extent.end - extent.first};
+    if (extent.first == 0) result.terms.push_back({0, prompt_columns});
+    result.terms.push_back({static_cast<double>(extent.end + 1) * pulse.spacing_s, tail_columns});
+    return result;
+  }
+
+  std::vector<Complex> poles;
+  TapPulse pulse;
+  std::vector<Index> prompt_columns;
+  std::vector<Index> tail_columns;
+};
+
+double median(VectorXd x) {
+  std::nth_element(x.begin(), x.begin() + x.size() / 2, x.end());
+  return x(x.size() / 2);
+}
+
+/// How far along `excess` one must go to leave no more than `budget` of what can be had.
+Index reach(const VectorXd& excess, double budget) {
+  double sum = 0;
+  double most = 0;
+  for (const double x : excess) most = std::max(most, sum += x);
+  Index count = 0;
+  for (sum = 0; sum < most - budget && count < excess.size(); ++count) sum += excess(count);
+  return count;
+}
+
+Index first_tap(Index arrival) { return arrival < 2 * kLead ? 0 : arrival - kLead; }
+
+Extent first_extent(const VectorXd& envelope, double goal_error, Index limit) {
+  const auto usable = envelope.head(limit);
+  const double onset = std::max(1e-5 * usable.maxCoeff(), 30 * median(envelope));
+  const Index arrival =
+      std::ranges::find_if(usable, [&](double e) { return e > onset; }) - usable.begin();
+  const Index first = arrival < limit ? first_tap(arrival) : 0;
+  const VectorXd excess = usable.tail(limit - first).array() - 3 * median(envelope);
+  const Index end = first + reach(excess, std::pow(2 * goal_error, 2)) + 2 * kLead;
+  return {first, std::min(end, limit)};
+}
+
+/// `extent`, widened until the `energy` of the residual that is left outside is within `budget`.
+Extent widened(Extent extent, const VectorXd& energy, double budget, Index limit) {
+  // Twice the mean of noise, whose median is 0.455 of its mean: a tap must do better than chance.
+  const VectorXd excess = energy.array() - 4.4 * median(energy);
+  if (const Index more = reach(excess.segment(extent.end, limit - extent.end), budget); more > 0) {
+    const Index least = (extent.end - extent.first) / 8;
+    extent.end = std::min(extent.end + std::max(more, least) + kLead, limit);
+  }
+  if (const Index more = reach(excess.head(extent.first).reverse(), budget); more > 0) {
+    extent.first = first_tap(extent.first - more);
+  }
+  return extent;
+}
+
+}  // namespace
+
+ResidueFit fit_taps(FitProblem& problem, double goal_error, const Progress& progress) {
+  const auto& frequency_hz = problem.norm.frequency_hz;
+  const GaborTransform transform(frequency_hz);
+  const auto usable =
+      std::lround(knob("USABLE", kUsablePeriod) * static_cast<double>(transform.bins()));
+  const Index limit = std::clamp<Index>(usable, 1, kMostTaps);
+  const Index entries = problem.values.cols();
+  std::vector<Extent> extents(entries);
+  parallel_for(entries, [&](Index e) {
+    const VectorXd envelope = transform.envelope(problem.values.col(e).head(problem.points()));
+    extents[e] = first_extent(envelope, goal_error, limit);
+  });
+
+  problem.norm.accuracy = goal_error;
+  for (int pass = 1;; ++pass) {
+    Index shortest = limit;
+    for (const Extent& extent : extents) shortest = std::min(shortest, extent.end - extent.first);
+    const Frame frame(frequency_hz.back(), transform.step_s(), unambiguous_time_s(frequency_hz),
+                      static_cast<double>(std::max(shortest, limit / 30)) * transform.step_s());
+    std::vector<Shape> shapes(entries);
+    std::ranges::transform(extents, shapes.begin(), [&](auto& x) { return frame.shape(x); });
+    Layout layout = problem.layout(frame.poles, shapes);
+    layout.pulse = frame.pulse;
+    ResidueFit fit = fit_residues(problem, std::move(layout));
+    if (progress) progress(fmt::format("fitting delays: error {:.1e}", fit.error()));
+    if (getenv("TRACE")) {
+      TRACE(" taps pass %d", pass);
+      for (Index e = 0; e < entries; ++e)
+        printf(" %ld-%ld:%.1e", extents[e].first, extents[e].end, fit.errors(e));
+      puts("");
+    }
+
+    std::vector<Extent> wider(entries);
+    parallel_for(entries, [&](Index e) {
+      // An entry that starts late is a path through the channel, which matters where it is small.
+      const double share = extents[e].first > 0 ? knob("THRU", 0.15) : 0.5;
+      const double budget = std::max(share * goal_error, 0.2 * fit.errors(e));
+      wider[e] = widened(extents[e], transform.energy(fit.residual.col(e)), budget * budget, limit);
+    });
+    const double accuracy = std::max(goal_error, 0.7 * fit.error());
+    const bool same_norm = std::abs(std::log(accuracy / problem.norm.accuracy)) < 0.7;
+    if ((wider == extents && same_norm) || pass == kMostPasses) return fit;
+    if (wider == extents || pass > 1) problem.norm.accuracy = accuracy;
+    extents = std::move(wider);
+  }
+}
+
+}  // namespace snpice

@@ -1,0 +1,116 @@
+#include "engine/linear/design.hpp"
+
+#include <algorithm>
+
+#include "engine/model/pole_basis.hpp"
+#include "engine/numerics/real_view.hpp"
+
+namespace snpice {
+
+using Eigen::Index;
+using Eigen::MatrixXcd;
+using Eigen::MatrixXd;
+using Eigen::VectorXcd;
+using Eigen::VectorXd;
+
+Design::Design(const Layout& layout, std::vector<double> frequency_hz)
+    : frequency_hz_(std::move(frequency_hz)),
+      basis_(pole_basis(layout.poles, frequency_hz_)),
+      dc_basis_(pole_basis(layout.poles, std::vector{0.0}).real().transpose()),
+      spacing_s_(layout.pulse.spacing_s) {
+  Index longest_run = 0;
+  for (const Group& group : layout.groups) longest_run = std::max(longest_run, group.shape.taps);
+  if (longest_run == 0) return;
+  const VectorXd packed = pack(layout.poles, layout.pulse.residues, 0);
+  pulse_ = basis_ * packed.cast<Complex>();
+  dc_pulse_ = dc_basis_.dot(packed);
+  sum_ = TrigSum(longest_run);
+  stencils_ = sum_.stencils(frequency_hz_, spacing_s_);
+}
+
+VectorXcd Design::phase(double delay_s) const {
+  VectorXcd factors(rows());
+  for (Index k = 0; k < rows(); ++k) {
+    const double cycles = frequency_hz_[k] * delay_s;
+    factors(k) = std::polar(1.0, -kTwoPi * (cycles - std::floor(cycles)));
+  }
+  return factors;
+}
+
+VectorXcd Design::first_tap(const Shape& shape) const {
+  if (shape.first_tap == 0) return pulse_;
+  return pulse_.cwiseProduct(phase(static_cast<double>(shape.first_tap) * spacing_s_));
+}
+
+MatrixXcd Design::times(const Shape& shape, const MatrixXd& x) const {
+  MatrixXcd result = MatrixXcd::Zero(rows(), x.cols());
+  Index at = 0;
+  for (const TermShape& term : shape.terms) {
+    MatrixXd packed = MatrixXd::Zero(basis_.cols(), x.cols());
+    for (const Index column : term.columns) packed.row(column) = x.row(at++);
+    if (term.delay_s == 0) {
+      real_view(result).noalias() += real_view(basis_) * packed;
+      continue;
+    }
+    MatrixXcd part(rows(), x.cols());
+    real_view(part).noalias() = real_view(basis_) * packed;
+    result += phase(term.delay_s).asDiagonal() * part;
+  }
+  if (shape.taps == 0) return result;
+  const VectorXcd first = first_tap(shape);
+  for (Index e = 0; e < x.cols(); ++e) {
+    const VectorXcd table = sum_.table(x.col(e).tail(shape.taps), 0);
+    for (Index k = 0; k < rows(); ++k)
+      result(k, e) += first(k) * TrigSum::read(table, stencils_[k]);
+  }
+  return result;
+}
+
+MatrixXd Design::adjoint(const Shape& shape, const MatrixXcd& v) const {
+  MatrixXd result(shape.unknowns(), v.cols());
+  Index at = 0;
+  for (const TermShape& term : shape.terms) {
+    MatrixXcd advanced;
+    if (term.delay_s != 0) advanced = phase(term.delay_s).conjugate().asDiagonal() * v;
+    const MatrixXcd& aligned = term.delay_s != 0 ? advanced : v;
+    const MatrixXd packed = real_view(basis_).transpose() * real_view(aligned);
+    for (const Index column : term.columns) result.row(at++) = packed.row(column);
+  }
+  if (shape.taps == 0) return result;
+  const VectorXcd back = first_tap(shape).conjugate();
+  for (Index e = 0; e < v.cols(); ++e) {
+    result.col(e).tail(shape.taps) =
+        sum_.adjoint(stencils_, back.cwiseProduct(v.col(e)), 0, shape.taps);
+  }
+  return result;
+}
+
+MatrixXcd Design::term_columns(const Shape& shape) const {
+  MatrixXcd columns(rows(), shape.term_unknowns());
+  Index at = 0;
+  for (const TermShape& term : shape.terms) {
+    const VectorXcd factors = term.delay_s == 0 ? VectorXcd() : phase(term.delay_s);
+    for (const Index column : term.columns) {
+      columns.col(at) = basis_.col(column);
+      if (term.delay_s != 0) columns.col(at).array() *= factors.array();
+      ++at;
+    }
+  }
+  return columns;
+}
+
+VectorXd Design::tap_gram(const Shape& shape, const VectorXd& weights) const {
+  const VectorXcd power = weights.cwiseAbs2().cwiseProduct(pulse_.cwiseAbs2()).cast<Complex>();
+  return sum_.adjoint(stencils_, power, 0, shape.taps);
+}
+
+VectorXd Design::dc_row(const Shape& shape) const {
+  VectorXd row = VectorXd::Constant(shape.unknowns(), dc_pulse_);
+  Index at = 0;
+  for (const TermShape& term : shape.terms) {
+    for (const Index column : term.columns) row(at++) = dc_basis_(column);
+  }
+  return row;
+}
+
+}  // namespace snpice

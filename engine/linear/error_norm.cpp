@@ -1,0 +1,50 @@
+#include "engine/linear/error_norm.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include "engine/core/knob.hpp"
+
+namespace snpice {
+
+double ErrorNorm::hold() const {
+  return knob("HOLD", 0.2) * accuracy * std::sqrt(static_cast<double>(frequency_hz.size()));
+}
+
+std::vector<double> ErrorNorm::guard_hz() const {
+  constexpr double kGrowth = 1.35;
+  const double low = frequency_hz.front();
+  const double top = frequency_hz.back() > 0 ? frequency_hz.back() : 1;
+  const double span = std::max(top - low, 1e-3 * top);
+  std::vector<double> guards;
+  if (low > 0) {
+    guards.push_back(0);
+    for (double gap = std::min(0.01 * span, 0.3 * low); gap < low; gap *= kGrowth) {
+      guards.push_back(low - gap);
+    }
+  }
+  for (double gap = 0.01 * span; gap < 30 * top; gap *= kGrowth) guards.push_back(top + gap);
+  guards.push_back(1e3 * top);
+  return guards;
+}
+
+std::vector<double> ErrorNorm::guarded_hz() const {
+  std::vector<double> all = frequency_hz;
+  const std::vector<double> guards = guard_hz();
+  all.insert(all.end(), guards.begin(), guards.end());
+  return all;
+}
+
+Eigen::VectorXd ErrorNorm::guarded_weights(Eigen::Index entry) const {
+  const std::vector<double> hz = guard_hz();
+  const auto guards = std::ssize(hz);
+  Eigen::VectorXd all(weights.rows() + guards);
+  all.head(weights.rows()) = weights.col(shared_weights() ? 0 : entry);
+  all.tail(guards).setConstant(hold() / std::sqrt(static_cast<double>(guards)));
+  // Between a known DC point and the first sample, the response can be guessed to a few percent.
+  for (Eigen::Index n = 0; dc && hz[n] < frequency_hz.front(); ++n) {
+    all(weights.rows() + n) = std::min(accuracy / 0.02, 0.3);
+  }
+  return all;
+}
+
+}  // namespace snpice

@@ -1,0 +1,42 @@
+// The norm in which fitting measures error, and enforcement measures change:
+//
+//   |e|^2 = sum over entries and samples k of w_k^2 |e(f_k)|^2 + hold^2 mean over guards |e(f)|^2
+//
+// Guards are frequencies outside the data's band. A free fit reaches gains of 2 to 30 there, and
+// taking those out afterwards ruins the band, so the fit pays a little for any gain at the guards.
+#pragma once
+
+#include <Eigen/Core>
+#include <optional>
+#include <vector>
+
+namespace snpice {
+
+struct ErrorNorm {
+  std::vector<double> frequency_hz;  ///< Rising.
+  /// A row per frequency. One column for all entries, or one per entry as in NetworkData::samples.
+  Eigen::MatrixXd weights;
+  /// The weighted RMS error that the model is expected to have. It scales what is small enough not
+  /// to matter: the price of gain out of band, and the margins of passivity.
+  double accuracy = 1e-3;
+  std::optional<Eigen::MatrixXd> dc;  ///< The matrix S at DC, where that is to be kept exactly.
+
+  [[nodiscard]] bool shared_weights() const { return weights.cols() == 1; }
+
+  /// Whether the samples start near enough to DC to say what happens there.
+  [[nodiscard]] bool reaches_dc() const {
+    return frequency_hz.front() <= 0.05 * frequency_hz.back();
+  }
+
+  /// The weight with which a gain of 1 everywhere out of band counts as a modest part of the error.
+  [[nodiscard]] double hold() const;
+
+  /// Guard frequencies: those under the band first, closest together at the band's edges.
+  [[nodiscard]] std::vector<double> guard_hz() const;
+
+  /// `frequency_hz` followed by `guard_hz()`, and an entry's weights there.
+  [[nodiscard]] std::vector<double> guarded_hz() const;
+  [[nodiscard]] Eigen::VectorXd guarded_weights(Eigen::Index entry) const;
+};
+
+}  // namespace snpice

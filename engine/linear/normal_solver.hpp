@@ -1,0 +1,47 @@
+// The weighted least-squares problem of one shape, factorised once:
+//
+//   minimise |W (A x - b)|^2 + sum of ridge_i x_i^2,   whose matrix is G = Re A* W^2 A + ridge.
+//
+// The taps' block of G is Toeplitz on any frequency grid, and is solved by FFT. The terms' columns,
+// less what the taps can do in their place, are factorised by QR, so G itself is never formed.
+#pragma once
+
+#include <Eigen/Core>
+#include <span>
+
+#include "engine/linear/design.hpp"
+#include "engine/numerics/toeplitz.hpp"
+
+namespace snpice {
+
+class NormalSolver {
+ public:
+  NormalSolver() = default;
+
+  /// `hold` is ErrorNorm::hold(). Guards are too sparse to see a delayed shape's gain out of band,
+  /// so there the ridge holds it down.
+  NormalSolver(const Design& design, const Shape& shape, const Eigen::VectorXd& weights,
+               double hold);
+
+  /// inv(G) times each column of `gradient`.
+  [[nodiscard]] Eigen::MatrixXd solve(const Eigen::MatrixXd& gradient) const;
+
+  /// The minimiser for each column of `b`. `design` must be the constructor's.
+  [[nodiscard]] Eigen::MatrixXd fit(const Design& design, const Eigen::MatrixXcd& b) const;
+
+  /// Moves each column of `x` the least that gives it, at DC, its entry of `dc`.
+  void pin_dc(Eigen::MatrixXd& x, const Eigen::MatrixXd& dc,
+              std::span<const Eigen::Index> entries) const;
+
+ private:
+  Shape shape_;
+  Eigen::VectorXd squared_weights_;
+  Eigen::VectorXd ridge_;
+  ToeplitzSolver taps_;
+  Eigen::MatrixXd stand_ins_;  ///< For each term column, the taps that come nearest to it.
+  Eigen::MatrixXd triangle_;
+  Eigen::VectorXd dc_row_;
+  Eigen::VectorXd dc_step_;  ///< The least change that raises the response at DC by 1.
+};
+
+}  // namespace snpice

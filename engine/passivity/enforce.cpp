@@ -1,0 +1,29 @@
+#include "engine/passivity/enforce.hpp"
+
+#include "engine/core/knob.hpp"
+#include "engine/numerics/gain.hpp"
+#include "engine/passivity/blend.hpp"
+#include "engine/passivity/margins.hpp"
+#include "engine/passivity/splitting.hpp"
+
+namespace snpice {
+
+EnforcementReport enforce_passivity(Model& model, ErrorNorm norm, const FitOptions& /*options*/,
+                                    const Progress& progress) {
+  EnforcementReport report;
+  if (model.poles.empty()) {
+    // Constants alone may be lossless, and need no margin for their proof.
+    report.proof = check_passivity(model);
+    report.sigma_max_before = report.proof.sigma_max;
+    if (report.proof.passive) return report;
+  }
+  if (norm.dc) norm.dc = clipped(*norm.dc, 1 - kLeastMargin);
+  report.sigma_max_before = sampled_gain(model, Margins(model, norm).grid_hz());
+  TRACE("  before %.4f", report.sigma_max_before);
+  SplittingResult result = enforce_by_splitting(model, norm, progress);
+  report.rounds = result.rounds;
+  report.proof = blend_to_passive(model, std::move(result.proof), norm.dc.has_value());
+  return report;
+}
+
+}  // namespace snpice

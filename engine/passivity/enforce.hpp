@@ -1,0 +1,22 @@
+// Makes a model passive by the method that the options name. It always ends passive.
+#pragma once
+
+#include "engine/core/types.hpp"
+#include "engine/fit/options.hpp"
+#include "engine/linear/error_norm.hpp"
+#include "engine/model/model.hpp"
+#include "engine/passivity/check.hpp"
+
+namespace snpice {
+
+struct EnforcementReport {
+  double sigma_max_before = 0;
+  int rounds = 0;
+  PassivityProof proof;  ///< Of the result.
+};
+
+/// Changes `model` as little as it can in `norm`, and keeps `norm.dc` to within kLeastMargin.
+EnforcementReport enforce_passivity(Model& model, ErrorNorm norm, const FitOptions& options = {},
+                                    const Progress& progress = {});
+
+}  // namespace snpice
