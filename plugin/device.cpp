@@ -68,9 +68,12 @@ int set_parameter(int index, void* value, Model* model) {
 }
 
 /// The stock routine crashes on a parameter that was left out, except during an analysis.
-int ask_model(void* circuit, Model* model, int index, void* value) {
-  if (!host::parameter_text(*model, index)) return host::kNoSuchParameter;
-  return stock(host::kAskModel, ask_model)(circuit, model, index, value);
+int ask_model(void* circuit, Model* model, int index, host::Value* value) {
+  if (host::parameter_text(*model, index)) {
+    return stock(host::kAskModel, ask_model)(circuit, model, index, value);
+  }
+  value->text = host::copy_text("default");
+  return host::kOk;
 }
 
 /// A failure here would leave the host's matrix half made, so check_setup() reports it.

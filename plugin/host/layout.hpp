@@ -11,11 +11,10 @@ namespace snpice::host {
 static_assert(sizeof(void*) == 8, "ngspice's layout is known only for 64-bit systems");
 
 inline constexpr int kOk = 0;
-inline constexpr int kNoSuchParameter = 7;  // E_BADPARM
-inline constexpr int kUnsupported = 10;     // E_UNSUPP
-inline constexpr int kBadValue = 11;        // E_PARMVAL
+inline constexpr int kUnsupported = 10;  // E_UNSUPP
+inline constexpr int kBadValue = 11;     // E_PARMVAL
 
-/// Mif_Value_t, and the Mif_Parse_Value_t of release 43 on.
+/// Mif_Value_t, the start of IFvalue, and the Mif_Parse_Value_t of release 43 on.
 union Value {
   const char* text;
   std::array<double, 2> complex;
@@ -115,6 +114,7 @@ inline constexpr int kNoiseOpen = 1;     // N_OPEN
 /// Entries of coreInfo_t that do not move.
 inline constexpr int kCoreFindModel = 1;     // MIFgetMod
 inline constexpr int kCoreLoad = 5;          // MIFload
+inline constexpr int kCoreCopyText = 17;     // MIFcopy
 inline constexpr int kCoreSendMessage = 35;  // cm_message_send
 
 /// Mif_Port_Data_t up to `output`. Release 40 put a pointer between this and PortTail.

@@ -12,6 +12,10 @@ std::optional<std::string_view> parameter_text(const Model& model, int index) {
   return text != nullptr ? text : "";
 }
 
+const char* copy_text(const char* text) {
+  return current().core_function<char*(const char*)>(kCoreCopyText)(text);
+}
+
 std::string model_line(const Model& model) {
   // For a model that already exists this only looks the name up, and needs no circuit or tables.
   using Find = char*(void*, const char*, ParsedModel**, void*);

@@ -54,7 +54,8 @@ BOOST_AUTO_TEST_CASE(names_with_capitals_and_spaces_are_relative_to_the_netlist)
 }
 
 BOOST_AUTO_TEST_CASE(parameters_reach_the_fit_and_may_be_expressions) {
-  const Simulation fixed = run("file=rc.s2p order={n} tol=100u passive=on", ".param n=3\n.op");
+  const Simulation fixed =
+      run(R"(file="rc.s2p" order={n} tol=100u passive="on")", ".param n=3\n.op");
   BOOST_TEST(divides(fixed));
   BOOST_TEST(contains(fixed.log, "order 3"));
 }
@@ -84,7 +85,7 @@ BOOST_AUTO_TEST_CASE(a_wrong_number_of_nodes_stops_the_run) {
 
 BOOST_AUTO_TEST_CASE(a_bad_parameter_stops_the_run) {
   check_refused(run(R"(file="rc.s2p" tol=-1)"), "tol=-1");
-  check_refused(run(R"(file="rc.s2p" order=many)"), "order=\"many\"");
+  check_refused(run(R"(file="rc.s2p" order=2.5)"), "order=\"2.5\"");
   check_refused(run(R"(file="rc.s2p" passive="maybe")"), "passive=\"maybe\"");
   check_refused(run(R"(file="rc.s2p" tolerance=1e-4)"), "no parameter \"tolerance\"");
   check_refused(run(R"(file="rc.s2p" delays=1n 2n)"), "needs quotes");

@@ -38,6 +38,10 @@ void add_sanitizer(std::vector<std::string>& settings) {
   settings.emplace_back("ASAN_OPTIONS=detect_leaks=0:quarantine_size_mb=1");
 }
 
+double seconds(const timeval& time) {
+  return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
+}
+
 bool is_analysis(std::string_view command) {
   const auto words = split(command);
   for (const std::string_view name : {"op", "dc", "ac", "sp", "tran", "noise"}) {
@@ -133,6 +137,7 @@ Simulation Process::finish() {
   }
   return {.status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
           .log = log(),
+          .cpu_seconds = seconds(usage.ru_utime) + seconds(usage.ru_stime),
           .peak_megabytes = static_cast<double>(usage.ru_maxrss) / 1024,
           .results = {}};
 }

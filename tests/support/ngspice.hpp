@@ -36,6 +36,7 @@ double relative_error(const Waveforms& result, const Waveforms& reference, std::
 struct Simulation {
   int status = 0;   ///< The exit status, or 128 plus the signal that ended the process.
   std::string log;  ///< Standard output and error.
+  double cpu_seconds = 0;
   double peak_megabytes = 0;
   std::vector<Waveforms> results;  ///< What was written to the raw file, in order.
 

@@ -1,0 +1,8 @@
+# Built only when asked for by name, as in `ninja -C build benchmarks/stepping`.
+executable(
+  'stepping',
+  'stepping.cpp',
+  dependencies: test_support,
+  link_depends: snpice_plugin,
+  build_by_default: false,
+)
