@@ -12,6 +12,7 @@ from pathlib import Path
 
 from project import BUILD, JOBS, ROOT, dev_cache, tool
 
+HERE = Path(__file__).resolve().parent
 INCLUDE = re.compile(rb'^\s*#\s*include\s*["<]([^">]+)[">]', re.MULTILINE)
 KEPT_FLAGS = ("-I", "-isystem", "-D", "-std=", "-pthread")
 BRIEF = ("-fno-caret-diagnostics", "-fmacro-backtrace-limit=1")
@@ -43,6 +44,20 @@ def compile_flags() -> dict[Path, list[str]]:
     }
 
 
+def precompiled(source: Path) -> list[str]:
+    """Flags that parse the big headers once, as a Clang module. That is most of a file's time."""
+    header = (
+        "heavy_test_headers.hpp" if source.is_relative_to(ROOT / "tests") else "heavy_headers.hpp"
+    )
+    return [
+        "-fmodules",
+        "-fno-implicit-module-maps",
+        f"-fmodule-map-file={HERE / 'heavy_headers.modulemap'}",
+        f"-fmodules-cache-path={BUILD / 'clang-modules'}",
+        f"-include{HERE / header}",
+    ]
+
+
 def stamp_of(source: Path, flags: list[str]) -> Path:
     settings = [folder / ".clang-tidy" for folder in source.parents if folder.is_relative_to(ROOT)]
     digest = hashlib.sha256(f"{version('clang-tidy')} {flags}".encode())
@@ -55,7 +70,15 @@ def check(source: Path, flags: list[str]) -> bool:
     stamp = stamp_of(source, flags)
     if stamp.exists():
         return True
-    command = [tool("clang-tidy"), "--quiet", str(source), "--", *flags, *BRIEF]
+    command = [
+        tool("clang-tidy"),
+        "--quiet",
+        str(source),
+        "--",
+        *flags,
+        *BRIEF,
+        *precompiled(source),
+    ]
     result = subprocess.run(command, cwd=BUILD, capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout or result.stderr, end="", flush=True)
@@ -71,7 +94,7 @@ def tidy(files: list[Path]) -> bool:
     usual = flags[ROOT / "engine/core/text.cpp"] + ["-I../engine"]
     sources = [file for file in files if file.suffix == ".cpp"]
     covered = {header for source in sources for header in with_headers(source)}
-    sources += [file for file in files if file not in covered]
+    sources += [file for file in files if file not in covered and file.parent != HERE]
     with ThreadPoolExecutor(JOBS) as pool:
         results = list(pool.map(lambda source: check(source, flags.get(source, usual)), sources))
     return all(results)
