@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "driver/netlist_text.hpp"
 #include "engine/core/error.hpp"
 #include "engine/core/text.hpp"
 
@@ -62,6 +63,9 @@ std::optional<fs::path> Arguments::output(const std::string& name,
   bool is_input = same_file(file, operand);
   for (const auto& input : inputs) is_input |= same_file(file, input);
   if (is_input) refuse(name, *value, "that would overwrite an input");
+  if (name == "report" && has("output") && tidy_path(*text("output")) == tidy_path(file)) {
+    refuse(name, *value, "--output names that file too");
+  }
   return file;
 }
 

@@ -1,6 +1,20 @@
 subdir('report')
 
-cli_sources = files('command.cpp', 'console.cpp', 'main.cpp')
+cli_sources = files(
+  'check.cpp',
+  'command.cpp',
+  'console.cpp',
+  'data_findings.cpp',
+  'fit.cpp',
+  'main.cpp',
+  'model_facts.cpp',
+  'model_findings.cpp',
+  'run.cpp',
+  'run_results.cpp',
+  'setup.cpp',
+  'test.cpp',
+  'transcript.cpp',
+)
 
 snpice_command = executable(
   'snpice',

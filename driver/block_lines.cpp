@@ -9,16 +9,11 @@
 namespace snpice {
 namespace {
 
-bool is_xspice_syntax(const std::string& node) {
-  const std::string word = lower_case(node);
-  return node.find_first_of("[]<>~%\"") != std::string::npos || word == "null" || word == "t" ||
-         word == "f" || word == "true" || word == "false";
-}
+bool is_ground(const std::string& node) { return node == "0" || lower_case(node) == "gnd"; }
 
 std::string connection(const std::vector<std::string>& nodes, std::size_t ports) {
   const bool shared = nodes.size() == ports + 1;
-  const bool grounded = nodes.size() == ports ||
-                        (shared && (nodes.back() == "0" || lower_case(nodes.back()) == "gnd"));
+  const bool grounded = nodes.size() == ports || (shared && is_ground(nodes.back()));
   std::string text = grounded ? "[" : "%gd [";
   for (std::size_t port = 0; port < ports; ++port) {
     if (grounded) {
@@ -34,6 +29,12 @@ std::string connection(const std::vector<std::string>& nodes, std::size_t ports)
 
 }  // namespace
 
+bool is_xspice_syntax(const std::string& node) {
+  const std::string word = lower_case(node);
+  return node.find_first_of("[]<>~%\"") != std::string::npos || word == "null" || word == "t" ||
+         word == "f" || word == "true" || word == "false";
+}
+
 std::vector<std::string> instance_lines(const BlockInstance& block) {
   const auto ports = static_cast<std::size_t>(block.ports);
   auto nodes = block.nodes;
@@ -44,7 +45,7 @@ std::vector<std::string> instance_lines(const BlockInstance& block) {
   std::vector<std::string> links;
   const std::string stem = plain_file_name(block.name);
   for (std::size_t k = 0; k < nodes.size(); ++k) {
-    if (!is_xspice_syntax(nodes[k])) continue;
+    if (is_ground(nodes[k]) || !(block.shield_all || is_xspice_syntax(nodes[k]))) continue;
     const std::string alias = fmt::format("{}_pin{}", stem, k + 1);
     links.push_back(fmt::format("V_{0} {1} {0} 0", alias, nodes[k]));
     nodes[k] = alias;

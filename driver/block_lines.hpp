@@ -13,10 +13,15 @@ struct BlockInstance {
   std::string model;
   int ports = 0;
   int copies = 1;  ///< In parallel.
+  /// Whether every node may turn out to be XSPICE syntax, as a subcircuit's pins can.
+  bool shield_all = false;
 };
 
-/// The device's lines, and after them a 0 V source for each node whose name, such as "dq<0>",
-/// means something else in an XSPICE connection. Throws Error for a wrong number of nodes.
+/// Whether a node's name, such as "dq<0>", means something else in an XSPICE connection.
+bool is_xspice_syntax(const std::string& node);
+
+/// The device's lines, and after them a 0 V source to stand between it and each such node.
+/// Throws Error for a wrong number of nodes.
 std::vector<std::string> instance_lines(const BlockInstance& block);
 
 /// `file` must fit in quotes.

@@ -110,6 +110,8 @@ class Translator {
       } else if (keyword == ".model") {
         const auto words = Statement(lower_case(card.text)).words;
         if (words.size() > 2 && words[2] == "s") scopes_[scope].models.emplace(words[1], index);
+      } else if (keyword.starts_with('x')) {
+        awkward_pins_ |= std::ranges::any_of(Statement(card.text).words, is_xspice_syntax);
       } else if (keyword.starts_with('s')) {
         const Statement element(card.text);
         if (element.find("mname") != nullptr || element.find("fqmodel") != nullptr) {
@@ -203,7 +205,8 @@ class Translator {
                                        .nodes = {element.words.begin() + 1, element.words.end()},
                                        .model = unquote(model->value),
                                        .ports = use_model(unquote(model->value), scope),
-                                       .copies = copies ? whole_number(*copies, kMostCopies) : 1});
+                                       .copies = copies ? whole_number(*copies, kMostCopies) : 1,
+                                       .shield_all = scope != 0 && awkward_pins_});
     note_ignored(element, {"mname", "m", "mixedmode"});
     card.replace(lines.front());
     card.lines = lines;
@@ -215,6 +218,7 @@ class Translator {
   std::vector<Scope> scopes_{1};
   std::vector<std::pair<std::size_t, std::size_t>> elements_;  ///< Card and scope.
   std::map<std::size_t, int> ports_;                           ///< Of each translated model's card.
+  bool awkward_pins_ = false;
   Translation result_;
 };
 

@@ -1,0 +1,31 @@
+// What `snpice check` finds, in words and as JSON.
+#pragma once
+
+#include <filesystem>
+#include <nlohmann/json.hpp>
+#include <string>
+#include <vector>
+
+#include "cli/console.hpp"
+#include "cli/report/overview.hpp"
+#include "engine/data/network_data.hpp"
+#include "engine/fit/summary.hpp"
+
+namespace snpice::cli {
+
+struct Findings {
+  report::Overview overview;
+  Json figures;
+  std::vector<std::string> nodes;  ///< A telling name for each port.
+};
+
+/// `tol` is the error that a fit would be asked for.
+Findings examine_data(const std::filesystem::path& file, const NetworkData& data, double tol);
+
+/// Proves passivity anew, whatever the model's summary claims.
+Findings examine_model(const std::filesystem::path& file, FittedModel fitted);
+
+/// Adds which ports connect, and names the nodes after that.
+void add_connections(const NetworkData& data, Findings& findings);
+
+}  // namespace snpice::cli

@@ -1,0 +1,83 @@
+#include "engine/fit/fit.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "cli/commands.hpp"
+#include "cli/model_facts.hpp"
+#include "cli/report/network_pages.hpp"
+#include "driver/interrupt.hpp"
+#include "engine/data/file_io.hpp"
+#include "engine/model/file.hpp"
+#include "engine/model/source.hpp"
+
+namespace snpice::cli {
+namespace {
+
+/// The page shows the model before enforcement too, which the cache does not keep.
+ObtainedModel fit_for_page(const std::filesystem::path& file, const NetworkData& data,
+                           const FitOptions& options, const Progress& progress, Model& before) {
+  try {
+    return {fit(data, options, progress, &before), Origin::kFitted};
+  } catch (const OptionError&) {
+    throw;
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const Error& error) {
+    throw Error(fmt::format("{}: {}", file.string(), error.what()));
+  }
+}
+
+int run(const Arguments& arguments, Console& console) {
+  const auto& file = arguments.operand;
+  const FitOptions options = fit_options(arguments);
+  const auto output = arguments.output("output");
+  const auto page = arguments.output("report");
+  const NetworkData data = page ? obtain_data(file, options) : NetworkData{};
+  Model before;
+  const auto [fitted, origin] = page ? fit_for_page(file, data, options, console.progress(), before)
+                                     : obtain_model(file, options, console.progress());
+  if (origin == Origin::kSaved) {
+    throw Error(file.string() + " is a model already; fit the data that it was made from");
+  }
+  console.say(fmt::format("{}: {}{}", file.string(), brief_report(fitted),
+                          origin == Origin::kCached ? " (cached)" : ""));
+  for (const auto& warning : fitted.summary.warnings) console.warn(file.string() + ": " + warning);
+
+  Json result{{"file", file.string()}, {"origin", to_string(origin)}, {"files", Json::array()}};
+  const auto wrote = [&](const std::string& name) {
+    console.say("Wrote " + name);
+    result["files"].push_back(name);
+  };
+  if (output) {
+    save_model(fitted, *output);
+    wrote(*output);
+  }
+  if (page) {
+    write_file(*page, report::fit_page(fit_overview(file, fitted), data, fitted.model,
+                                       before.ports() > 0 ? &before : nullptr));
+    wrote(*page);
+  }
+  result.update(summary_json(fitted));
+  console.result(result);
+  return kSuccess;
+}
+
+}  // namespace
+
+Command fit_command() {
+  return {
+      .name = "fit",
+      .summary = "Fit a passive model to a data file, and save it",
+      .operand = "FILE",
+      .operand_help = "A Touchstone file, or waveforms",
+      .options = with_fit_flags({{"output", "FILE", "Save the model, for file= in a netlist", 'o'},
+                                 {"report", "FILE", "Write an HTML page of the fit"}}),
+      .example =
+          "snpice fit Backplane.s4p -o backplane.json\n"
+          "snpice fit via.s2p --tol 1e-4 -o via.json --report via.html",
+      .run = run};
+}
+
+}  // namespace snpice::cli

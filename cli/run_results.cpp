@@ -1,0 +1,102 @@
+#include "cli/run_results.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "engine/core/text.hpp"
+
+namespace snpice::cli {
+namespace {
+
+std::string describe(const Plot& plot) {
+  const std::size_t signals = plot.signals.size();
+  std::string text = fmt::format("{} signal{}", signals, signals == 1 ? "" : "s");
+  if (const Signal& scale = plot.scale; !scale.real.empty()) {
+    text += fmt::format(", {} points from {} to {}", plot.points(),
+                        trim(format_quantity(scale.real.front(), scale.unit())),
+                        trim(format_quantity(scale.real.back(), scale.unit())));
+  }
+  return text;
+}
+
+std::string describe(const report::NamedEye& named) {
+  const Eye& eye = named.eye;
+  if (eye.height <= 0) return fmt::format("closed, over {} bits", eye.bits);
+  return fmt::format("{} high and {} wide ({:.2f} UI), over {} bits",
+                     format_quantity(eye.height, named.signal.starts_with("i(") ? "A" : "V"),
+                     format_quantity(eye.width_s, "s"), eye.width_s / eye.unit_interval_s,
+                     eye.bits);
+}
+
+Json as_json(const RunResults& results) {
+  Json object{{"deck", results.deck},
+              {"translated", results.translation.elements},
+              {"ignored_options", results.translation.ignored},
+              {"analyses", Json::array()},
+              {"measurements", Json::object()},
+              {"eyes", Json::array()},
+              {"warnings", results.warnings},
+              {"files", results.files},
+              {"interrupted", results.simulation.interrupted}};
+  for (const Plot& plot : results.simulation.plots) {
+    Json names = Json::array();
+    for (const Signal& signal : plot.signals) names.push_back(signal.name);
+    object["analyses"].push_back(
+        {{"name", plot.name}, {"points", plot.points()}, {"signals", names}});
+  }
+  for (const auto& [name, value] : results.simulation.measurements) {
+    object["measurements"][name] = value ? Json(*value) : Json();
+  }
+  for (const auto& [signal, eye] : results.eyes) {
+    object["eyes"].push_back(
+        {{"signal", signal}, {"height", eye.height}, {"width_s", eye.width_s}, {"bits", eye.bits}});
+  }
+  if (!results.simulation.failure.empty()) object["error"] = results.simulation.failure;
+  return object;
+}
+
+}  // namespace
+
+report::Overview overview_of(const RunResults& results) {
+  const Simulation& simulation = results.simulation;
+  report::Overview overview{.title = results.deck,
+                            .grade = report::Grade::kGood,
+                            .verdict = "The simulation ran to its end.",
+                            .notes = results.warnings,
+                            .facts = {}};
+  if (!results.warnings.empty()) {
+    overview.grade = report::Grade::kDoubtful;
+    overview.verdict = "The simulation ran to its end, with warnings.";
+  }
+  for (const auto& eye : results.eyes) {
+    overview.verdict += fmt::format(" The eye of {} is {}.", eye.signal, describe(eye));
+    if (eye.eye.height <= 0) overview.grade = report::Grade::kDoubtful;
+  }
+  if (!simulation.failure.empty()) {
+    overview.grade = report::Grade::kBad;
+    overview.verdict = simulation.interrupted ? "The run was interrupted; this is how far it got."
+                                              : "The run failed.";
+    if (!simulation.interrupted) overview.notes.insert(overview.notes.begin(), simulation.failure);
+  }
+  for (const auto& block : results.blocks) overview.facts.emplace_back("Model", block);
+  for (const Plot& plot : simulation.plots) overview.facts.emplace_back(plot.title, describe(plot));
+  for (const auto& [name, value] : simulation.measurements) {
+    overview.facts.emplace_back(name, value ? fmt::format("{:.6g}", *value) : "failed");
+  }
+  return overview;
+}
+
+void announce(const RunResults& results, Console& console) {
+  for (const Plot& plot : results.simulation.plots) {
+    console.say(fmt::format("{}: {}", plot.name, describe(plot)));
+  }
+  for (const auto& eye : results.eyes) {
+    console.say(fmt::format("Eye of {}: {}", eye.signal, describe(eye)));
+  }
+  for (const auto& file : results.files) console.say("Wrote " + file);
+  console.result(as_json(results));
+  if (!results.simulation.failure.empty()) console.fail(results.simulation.failure);
+}
+
+}  // namespace snpice::cli
