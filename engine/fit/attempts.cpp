@@ -6,10 +6,13 @@
 #include "engine/analysis/dc_point.hpp"
 #include "engine/core/knob.hpp"
 #include "engine/fit/plain_fit.hpp"
+#include "engine/fit/pole_edits.hpp"
+#include "engine/fit/reweighting.hpp"
 #include "engine/fit/sparse_fit.hpp"
 #include "engine/fit/tap_fit.hpp"
 #include "engine/fit/weights.hpp"
 #include "engine/numerics/gain.hpp"
+#include "engine/passivity/margins.hpp"
 
 namespace snpice {
 namespace {
@@ -38,20 +41,32 @@ ErrorNorm norm_of(const FitJob& job, bool delayed) {
 
 Candidate attempt_plain(FitJob& job) {
   const FitOptions& options = job.options;
-  ErrorNorm norm = norm_of(job, false);
-  if (options.weight.automatic && options.sensitivity.empty() && knob("AUTOW", 1)) {
-    norm.weights = immittance_weights(job.data, job.goal).asDiagonal() * norm.weights;
-    if (getenv("TRACE")) {
-      for (int n = 0; n <= 12; ++n)
-        printf(" %.2g", norm.weights(n * (norm.weights.rows() - 1) / 12, 0));
-      puts("");
-    }
-  }
-  FitProblem problem(job.data, std::move(norm), job.reciprocal);
+  FitProblem problem(job.data, norm_of(job, false), job.reciprocal);
   const PlainGoal goal{kFitShare * job.goal, job.turns,     options.order,
                        options.search,       options.poles, {}};
-  const ResidueFit fit = fit_plain(problem, goal, job.progress);
-  return finish(job, fit.model(), problem.norm);
+  ResidueFit fit = fit_plain(problem, goal, job.progress);
+  if (options.weight.automatic && options.sensitivity.empty() && !fit.layout.poles.empty()) {
+    const Eigen::VectorXd wanted = immittance_weights(job.data, std::max(job.goal, fit.error()));
+    if (getenv("TRACE")) {
+      for (int n = 0; n <= 12; ++n) printf(" %.2g", wanted(n * (wanted.rows() - 1) / 12, 0));
+      puts("");
+    }
+    fit = tighten(problem, std::move(fit), wanted, goal, job.progress);
+  }
+  if (!job.enforce || options.order > 0) return finish(job, fit.model(), problem.norm);
+
+  // Spare poles come first where the gain is far above 1, and second where enforcement cost much.
+  const double allowed = std::max(job.goal, 1.1 * fit.error());
+  std::optional<Candidate> bare;
+  if (Margins(fit.model(), problem.norm).sigma_max() < knob("SPARE", 1.25)) {
+    bare = finish(job, fit.model(), problem.norm);
+    if (bare->error <= allowed && bare->weighted_error <= 2 * allowed) return *bare;
+  }
+  fit =
+      fit_residues(problem, problem.plain_layout(with_spare_poles(fit.layout.poles, problem.norm)));
+  Candidate spared = finish(job, fit.model(), problem.norm);
+  const bool helps = !bare || spared.weighted_error < 0.95 * bare->weighted_error;
+  return helps ? spared : *bare;
 }
 
 std::optional<Candidate> attempt_sparse(FitJob& job, double rival_cost) {

@@ -101,7 +101,7 @@ Candidate choose(FitJob& job) {
     if (sparse && sparse->error <= job.goal) return *sparse;
   }
   Candidate plain = attempt_plain(job);
-  if (plain.error <= 2 * job.goal || job.turns < knob("TAPTURNS", 10)) return plain;
+  if (plain.error <= 2 * job.goal || job.turns < knob("TAPTURNS", 25)) return plain;
   return better(job, std::move(plain), attempt_taps(job));
 }
 

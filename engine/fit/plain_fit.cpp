@@ -21,9 +21,7 @@ class Search {
         goal_(goal),
         progress_(progress),
         limit_(most_poles(problem.points())),
-        responses_(goal.poles == PoleSource::kDominant
-                       ? dominant_responses(problem)
-                       : compressed_responses(problem, 0.2 * goal.error)) {}
+        responses_(pole_responses(problem, goal.poles, 0.2 * goal.error)) {}
 
   /// Relocates `poles` at least `steps` times, and up to `most_steps` while that pays.
   [[nodiscard]] ResidueFit settle(std::vector<Complex> poles, int steps, int most_steps,

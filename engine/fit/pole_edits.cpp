@@ -87,6 +87,18 @@ std::vector<Complex> with_more_poles(const FitProblem& problem, const ResidueFit
   return poles;
 }
 
+std::vector<Complex> with_spare_poles(std::vector<Complex> poles, const ErrorNorm& norm) {
+  const double top = kTwoPi * norm.frequency_hz.back();
+  const double low = kTwoPi * norm.frequency_hz.front();
+  for (const double gap : {0.06, 0.25, 0.8, 2.5}) {
+    const double beyond = gap * (top - low);
+    const double damping = 0.6 * beyond + 0.02 * (top - low);
+    poles.emplace_back(-damping, top + beyond);
+    if (!norm.reaches_dc() && beyond < low) poles.emplace_back(-damping, low - beyond);
+  }
+  return poles;
+}
+
 std::vector<Complex> with_fewer_poles(const FitProblem& problem, const ResidueFit& fit, int most,
                                       double allowed) {
   const auto& poles = fit.layout.poles;

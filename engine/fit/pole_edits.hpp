@@ -13,6 +13,10 @@ std::vector<Complex> starting_poles(const std::vector<double>& frequency_hz, int
 /// The fit's poles and `pairs` more, each on an equal share of its squared error.
 std::vector<Complex> with_more_poles(const FitProblem& problem, const ResidueFit& fit, int pairs);
 
+/// `poles` and a few more above the band, and below one that is far from DC. They let enforcement
+/// bend the gain there without bending the band.
+std::vector<Complex> with_spare_poles(std::vector<Complex> poles, const ErrorNorm& norm);
+
 /// The poles of a fit without delays, less at most `most` of those it needs least. It stops before
 /// the error, until the other poles move in, would pass `allowed`.
 std::vector<Complex> with_fewer_poles(const FitProblem& problem, const ResidueFit& fit, int most,

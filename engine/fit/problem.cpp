@@ -52,6 +52,7 @@ ResidueFit fit_residues(const FitProblem& problem, Layout layout) {
   const ErrorNorm& norm = problem.norm;
   const Index points = problem.points();
   const Design design(layout, norm.guarded_hz());
+  const GroupSolvers solvers = factorise(layout, norm, design);
   const auto groups = std::ssize(layout.groups);
   std::vector<Index> first_column(groups + 1, 0);
   for (Index g = 0; g < groups; ++g) {
@@ -64,7 +65,7 @@ ResidueFit fit_residues(const FitProblem& problem, Layout layout) {
     const Shape& shape = fit.layout.groups[g].shape;
     const std::vector<Index>& entries = fit.layout.groups[g].entries;
     const Eigen::VectorXd weights = norm.guarded_weights(entries.front());
-    const NormalSolver solver(design, shape, weights, norm.hold());
+    const NormalSolver& solver = *solvers[g];
     fit.coefficients[g].resize(shape.unknowns(), std::ssize(entries));
     parallel_ranges(std::ssize(entries), 128, [&](Index begin, Index end) {
       const Index count = end - begin;

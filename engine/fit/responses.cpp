@@ -35,11 +35,7 @@ MatrixXd leading_row_space(const Eigen::Ref<const MatrixXd>& a) {
   return thin_qr(a.transpose() * thin_qr(a * sketch).q).q;
 }
 
-}  // namespace
-
 std::vector<ResponseSet> compressed_responses(const FitProblem& problem, double resolution) {
-  // Entries with different weights cannot be mixed.
-  if (!problem.norm.shared_weights()) return dominant_responses(problem);
   const Eigen::VectorXd weights = problem.norm.guarded_weights(0);
   const MatrixXcd values = centred(problem, weights);
   const MatrixXcd weighted = weights.asDiagonal() * values;
@@ -50,19 +46,6 @@ std::vector<ResponseSet> compressed_responses(const FitProblem& problem, double 
   MatrixXcd mixed(values.rows(), kept);
   real_view(mixed).noalias() = real_view(values) * (space * parts.v.leftCols(kept));
   return {{.values = std::move(mixed)}};
-}
-
-std::vector<Index> dominant_columns(const FitProblem& problem, Index count) {
-  std::vector<Index> columns = column_range(0, problem.values.cols());
-  Eigen::VectorXd energy(problem.values.cols());
-  for (const Index e : columns) {
-    const auto weights =
-        problem.norm.weights.col(problem.norm.shared_weights() ? 0 : problem.entries[e]);
-    energy(e) = problem.values.col(e).head(problem.points()).cwiseProduct(weights).squaredNorm();
-  }
-  std::ranges::stable_sort(columns, std::ranges::greater(), [&](Index e) { return energy(e); });
-  columns.resize(std::min(count, std::ssize(columns)));
-  return columns;
 }
 
 std::vector<ResponseSet> dominant_responses(const FitProblem& problem) {
@@ -80,6 +63,29 @@ std::vector<ResponseSet> dominant_responses(const FitProblem& problem) {
     sets.push_back({.values = problem.values.col(e), .entry = problem.entries[e]});
   }
   return sets;
+}
+
+}  // namespace
+
+std::vector<Index> dominant_columns(const FitProblem& problem, Index count) {
+  std::vector<Index> columns = column_range(0, problem.values.cols());
+  Eigen::VectorXd energy(problem.values.cols());
+  for (const Index e : columns) {
+    const auto weights =
+        problem.norm.weights.col(problem.norm.shared_weights() ? 0 : problem.entries[e]);
+    energy(e) = problem.values.col(e).head(problem.points()).cwiseProduct(weights).squaredNorm();
+  }
+  std::ranges::stable_sort(columns, std::ranges::greater(), [&](Index e) { return energy(e); });
+  columns.resize(std::min(count, std::ssize(columns)));
+  return columns;
+}
+
+std::vector<ResponseSet> pole_responses(const FitProblem& problem, PoleSource source,
+                                        double resolution) {
+  // Entries with different weights cannot be mixed.
+  if (source == PoleSource::kDominant || !problem.norm.shared_weights())
+    return dominant_responses(problem);
+  return compressed_responses(problem, resolution);
 }
 
 }  // namespace snpice

@@ -87,7 +87,14 @@ Index reach(const VectorXd& excess, double budget) {
   return count;
 }
 
-Index first_tap(Index arrival) { return arrival < 2 * kLead ? 0 : arrival - kLead; }
+// Runs start and end on a coarse ladder, so that similar entries share a factorisation.
+Index first_tap(Index arrival) { return arrival < 2 * kLead ? 0 : (arrival - kLead) / 16 * 16; }
+
+Index rounded_end(Index first, Index end, Index limit) {
+  Index length = 2 * kLead;
+  while (first + length < end) length += length / 5;
+  return std::min(first + length, limit);
+}
 
 Extent first_extent(const VectorXd& envelope, double goal_error, Index limit) {
   const auto usable = envelope.head(limit);
@@ -96,8 +103,8 @@ Extent first_extent(const VectorXd& envelope, double goal_error, Index limit) {
       std::ranges::find_if(usable, [&](double e) { return e > onset; }) - usable.begin();
   const Index first = arrival < limit ? first_tap(arrival) : 0;
   const VectorXd excess = usable.tail(limit - first).array() - 3 * median(envelope);
-  const Index end = first + reach(excess, std::pow(2 * goal_error, 2)) + 2 * kLead;
-  return {first, std::min(end, limit)};
+  const Index end = first + reach(excess, std::pow(knob("START", 1) * goal_error, 2)) + 2 * kLead;
+  return {first, rounded_end(first, end, limit)};
 }
 
 /// `extent`, widened until the `energy` of the residual that is left outside is within `budget`.
@@ -105,8 +112,7 @@ Extent widened(Extent extent, const VectorXd& energy, double budget, Index limit
   // Twice the mean of noise, whose median is 0.455 of its mean: a tap must do better than chance.
   const VectorXd excess = energy.array() - 4.4 * median(energy);
   if (const Index more = reach(excess.segment(extent.end, limit - extent.end), budget); more > 0) {
-    const Index least = (extent.end - extent.first) / 8;
-    extent.end = std::min(extent.end + std::max(more, least) + kLead, limit);
+    extent.end = rounded_end(extent.first, extent.end + more + kLead, limit);
   }
   if (const Index more = reach(excess.head(extent.first).reverse(), budget); more > 0) {
     extent.first = first_tap(extent.first - more);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/core/knob.hpp"
+#include "engine/core/parallel.hpp"
 #include "engine/numerics/dense.hpp"
 #include "engine/numerics/real_view.hpp"
 
@@ -47,7 +48,7 @@ NormalSolver::NormalSolver(const Design& design, const Shape& shape, const Vecto
     taps_ = ToeplitzSolver(gram);
     const Shape run{.terms = {}, .first_tap = shape.first_tap, .taps = shape.taps};
     const MatrixXd overlap = design.adjoint(run, squared_weights_.asDiagonal() * columns);
-    for (Index c = 0; c < terms; ++c) stand_ins_.col(c) = taps_.solve(overlap.col(c));
+    parallel_for(terms, [&](Index c) { stand_ins_.col(c) = taps_.solve(overlap.col(c)); });
     columns -= design.times(run, stand_ins_);
     stack.bottomRows(shape.taps) = std::sqrt(tap_ridge) * stand_ins_;
   }
@@ -88,6 +89,29 @@ void NormalSolver::pin_dc(MatrixXd& x, const MatrixXd& dc, std::span<const Index
   for (Index e = 0; e < x.cols(); ++e) {
     x.col(e) += dc_step_ * (dc(entries[e]) - dc_row_.dot(x.col(e)));
   }
+}
+
+GroupSolvers factorise(const Layout& layout, const ErrorNorm& norm, const Design& design,
+                       const VectorXd& more_weights) {
+  const auto& groups = layout.groups;
+  std::vector<Index> owners;
+  std::vector<Index> owner_of(groups.size());
+  for (Index g = 0; g < std::ssize(groups); ++g) {
+    const auto same = [&](Index other) { return groups[other].shape == groups[g].shape; };
+    const auto found = norm.shared_weights() ? std::ranges::find_if(owners, same) : owners.end();
+    owner_of[g] = found == owners.end() ? g : *found;
+    if (owner_of[g] == g) owners.push_back(g);
+  }
+  GroupSolvers solvers(groups.size());
+  parallel_for(std::ssize(owners), [&](Index n) {
+    const Group& group = groups[owners[n]];
+    VectorXd weights(design.rows());
+    weights.head(design.rows() - more_weights.size()) = norm.guarded_weights(group.entries.front());
+    weights.tail(more_weights.size()) = more_weights;
+    solvers[owners[n]] = std::make_shared<NormalSolver>(design, group.shape, weights, norm.hold());
+  });
+  for (std::size_t g = 0; g < groups.size(); ++g) solvers[g] = solvers[owner_of[g]];
+  return solvers;
 }
 
 }  // namespace snpice

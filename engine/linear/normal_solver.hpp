@@ -7,9 +7,12 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <memory>
 #include <span>
+#include <vector>
 
 #include "engine/linear/design.hpp"
+#include "engine/linear/error_norm.hpp"
 #include "engine/numerics/toeplitz.hpp"
 
 namespace snpice {
@@ -43,5 +46,12 @@ class NormalSolver {
   Eigen::VectorXd dc_row_;
   Eigen::VectorXd dc_step_;  ///< The least change that raises the response at DC by 1.
 };
+
+/// One per group of a layout. Groups with the same shape and weights share theirs.
+using GroupSolvers = std::vector<std::shared_ptr<const NormalSolver>>;
+
+/// `design` has the rows of norm.guarded_hz(), and then one for each of `more_weights`.
+GroupSolvers factorise(const Layout& layout, const ErrorNorm& norm, const Design& design,
+                       const Eigen::VectorXd& more_weights = {});
 
 }  // namespace snpice

@@ -18,9 +18,10 @@ EnforcementReport enforce_passivity(Model& model, ErrorNorm norm, const FitOptio
     if (report.proof.passive) return report;
   }
   if (norm.dc) norm.dc = clipped(*norm.dc, 1 - kLeastMargin);
-  report.sigma_max_before = sampled_gain(model, Margins(model, norm).grid_hz());
+  const Margins margins(model, norm);
+  report.sigma_max_before = margins.sigma_max();
   TRACE("  before %.4f", report.sigma_max_before);
-  SplittingResult result = enforce_by_splitting(model, norm, progress);
+  SplittingResult result = enforce_by_splitting(model, norm, margins, progress);
   report.rounds = result.rounds;
   report.proof = blend_to_passive(model, std::move(result.proof), norm.dc.has_value());
   return report;

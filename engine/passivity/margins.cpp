@@ -10,15 +10,12 @@
 #include "engine/model/response.hpp"
 #include "engine/numerics/gain.hpp"
 #include "engine/passivity/gain_bounds.hpp"
-#include "engine/passivity/splitting.hpp"
 
 namespace snpice {
 namespace {
 
-constexpr double kStepPerFeature = 0.35;
+constexpr double kStepPerFeature = 0.3;
 constexpr double kMarginOutOfBand = 0.02;
-
-}  // namespace
 
 double sampled_gain(const Model& model, const std::vector<double>& frequency_hz) {
   const Response response(model);
@@ -35,6 +32,8 @@ double sampled_gain(const Model& model, const std::vector<double>& frequency_hz)
   return largest.maxCoeff();
 }
 
+}  // namespace
+
 Margins::Margins(const Model& model, const ErrorNorm& norm)
     : norm_(norm),
       poles_(model.poles),
@@ -48,7 +47,7 @@ Margins::Margins(const Model& model, const ErrorNorm& norm)
     for (const double part : {0.3, 0.1, 0.02, 0.003}) grid_hz_.push_back(part * grid_hz_[1]);
   }
   if (const double delay_s = longest_delay_s(model); delay_s > 0) {
-    ripple_step_hz_ = knob("RIPPLE", 0.4) / delay_s;
+    ripple_step_hz_ = knob("RIPPLE", 0.3) / delay_s;
     const GainBounds bounds(model);
     double end_hz = 1.5 * top_hz;
     while (end_hz < 6 * top_hz && bounds.delayed_envelope(end_hz) > 0.3) end_hz *= 1.2;
@@ -57,6 +56,7 @@ Margins::Margins(const Model& model, const ErrorNorm& norm)
   }
   grid_hz_.push_back(1e3 * far_hz);
   std::ranges::sort(grid_hz_);
+  sigma_max_ = sampled_gain(model, grid_hz_);
 }
 
 bool Margins::in_band(double frequency_hz) const {
@@ -87,7 +87,9 @@ double Margins::margin(double frequency_hz, double share) const {
     const double beyond = std::max(frequency_hz - top_hz, low_hz - frequency_hz);
     // The margin rises geometrically over a third of the band's width.
     const double rise = std::min(1.0, 3 * beyond / std::max(top_hz - low_hz, 1e-3 * top_hz + 1e-9));
-    margin *= std::pow(kMarginOutOfBand / margin, std::sqrt(rise));
+    // Loss out of band turns the phase in band, so it stays small beside the gain to be removed.
+    const double far = std::clamp(knob("FAR", 0.03) * (sigma_max_ - 1), margin, kMarginOutOfBand);
+    margin *= std::pow(far / margin, std::sqrt(rise));
   }
   if (norm_.dc && !poles_.empty()) {
     const double ratio = std::pow(frequency_hz / feature_width_hz(poles_, 0), 2);

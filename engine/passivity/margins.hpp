@@ -8,8 +8,8 @@
 
 namespace snpice {
 
-/// The largest gain at these frequencies.
-double sampled_gain(const Model& model, const std::vector<double>& frequency_hz);
+/// The least loss that enforcement leaves, even at DC: 0.25 microohm, or 10 gigaohm, at 50 ohms.
+inline constexpr double kLeastMargin = 1e-8;
 
 class Margins {
  public:
@@ -17,6 +17,9 @@ class Margins {
 
   /// Frequencies close enough to see every rise of the gain, up to where only constants remain.
   [[nodiscard]] const std::vector<double>& grid_hz() const { return grid_hz_; }
+
+  /// The model's largest gain on that grid.
+  [[nodiscard]] double sigma_max() const { return sigma_max_; }
 
   /// The loss aimed for, where a `share` of the accepted error may be spent on it.
   [[nodiscard]] double margin(double frequency_hz, double share) const;
@@ -38,6 +41,7 @@ class Margins {
   double ripple_step_hz_;  ///< The step that follows the longest delay's ripple.
   Eigen::VectorXd weights_;
   std::vector<double> grid_hz_;
+  double sigma_max_ = 0;
 };
 
 }  // namespace snpice

@@ -7,28 +7,27 @@
 //   x   = argmin |x - x0|^2 + sum over k of rho_k |S(f_k) - Z_k + U_k|^2.
 //
 // The second line is a least-squares fit with one more row per frequency, so it serves any shape,
-// and a step costs the same for one violation as for thousands. Each round rescans the gain, renews
-// the working set, and raises rho_k where a violation persists. Clipping aims a margin below 1, so
-// the iteration is passive long before it has converged. The margin is a small part of the error
-// accepted at that frequency, and all but vanishes at a DC point that is kept.
+// and a step costs the same for one violation as for thousands. Anderson's method speeds it up.
+// Each round rescans the gain, renews the working set, and raises rho_k where a violation persists.
+// Clipping aims a margin below 1, so the iteration is passive long before it has converged. The
+// margin is a small part of the error accepted at that frequency, and all but vanishes at a DC
+// point that is kept.
 #pragma once
 
 #include "engine/core/types.hpp"
 #include "engine/linear/error_norm.hpp"
 #include "engine/model/model.hpp"
 #include "engine/passivity/check.hpp"
+#include "engine/passivity/margins.hpp"
 
 namespace snpice {
-
-/// The least loss that enforcement leaves, even at DC: 0.25 microohm, or 10 gigaohm, at 50 ohms.
-inline constexpr double kLeastMargin = 1e-8;
 
 struct SplittingResult {
   int rounds = 0;
   PassivityProof proof;  ///< Of the changed model. It may still hold a small violation.
 };
 
-SplittingResult enforce_by_splitting(Model& model, const ErrorNorm& norm,
+SplittingResult enforce_by_splitting(Model& model, const ErrorNorm& norm, const Margins& margins,
                                      const Progress& progress = {});
 
 }  // namespace snpice

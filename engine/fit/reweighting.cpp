@@ -1,0 +1,104 @@
+#include "engine/fit/reweighting.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/core/knob.hpp"
+#include "engine/fit/pole_edits.hpp"
+#include "engine/fit/responses.hpp"
+
+namespace snpice {
+namespace {
+
+using Eigen::ArrayXd;
+using Eigen::Index;
+
+constexpr int kMostRounds = 14;
+
+/// A fit with the extra weights that it was made with.
+struct State {
+  ResidueFit fit;
+  ArrayXd weights;
+
+  /// The worst entry's error around each sample, without the extra weights.
+  [[nodiscard]] ArrayXd local_error() const {
+    const ArrayXd squares =
+        fit.residual.cwiseAbs2().rowwise().maxCoeff().array() / weights.square();
+    const Index points = squares.size();
+    ArrayXd local(points);
+    for (Index k = 0; k < points; ++k) {
+      const Index reach = std::min(2 + k / 8, 2 + points / 80);
+      const Index first = std::max<Index>(k - reach, 0);
+      local(k) = std::sqrt(squares.segment(first, std::min(k + reach + 1, points) - first).mean());
+    }
+    return local.max(1e-300);
+  }
+
+  [[nodiscard]] double plain_error() const {
+    const auto plain = weights.inverse().matrix().asDiagonal() * fit.residual;
+    return plain.colwise().norm().maxCoeff() / std::sqrt(static_cast<double>(weights.size()));
+  }
+};
+
+}  // namespace
+
+ResidueFit tighten(FitProblem& problem, ResidueFit fit, const Eigen::VectorXd& wanted,
+                   const PlainGoal& goal, const Progress& progress) {
+  const Eigen::MatrixXd given = problem.norm.weights;
+  const double allowed = std::max(goal.error, 1.05 * fit.error());
+  const int limit = std::min(2 * order(fit.layout.poles) + 24, most_poles(problem.points()));
+  // Each decade of the wanted weight counts alike, however few samples it has.
+  const ArrayXd importance = wanted.array().log() / (wanted.array().log().sum() + 1e-300);
+
+  // The mean number of e-foldings by which the error is above what is wanted.
+  const auto shortfall = [&](const State& state) {
+    return (importance * (wanted.array() * state.local_error() / (2 * allowed)).max(1.0).log())
+        .sum();
+  };
+  const auto refit = [&](const State& from, std::vector<Complex> poles, double pressure,
+                         int steps) {
+    State next{{}, (pressure * allowed / from.local_error()).min(wanted.array()).max(1.0)};
+    problem.norm.weights = next.weights.matrix().asDiagonal() * given;
+    if (steps > 0) {
+      const auto responses = pole_responses(problem, goal.poles, 0.2 * allowed);
+      for (int step = 0; step < steps; ++step)
+        poles = relocate_poles(problem.norm, responses, poles);
+    }
+    next.fit = fit_residues(problem, problem.plain_layout(std::move(poles)));
+    return next;
+  };
+
+  State best{std::move(fit), ArrayXd::Ones(wanted.size())};
+  State state = best;
+  double best_shortfall = shortfall(best);
+  bool moving = true;
+  for (int round = 0, idle = 0; round < kMostRounds && idle < 3 && best_shortfall > 0.02; ++round) {
+    std::vector<Complex> poles = state.fit.layout.poles;
+    // More poles only once the weights alone have done what they can.
+    if (!moving && goal.order == 0 && order(poles) < limit) {
+      poles = with_more_poles(problem, state.fit, 1 + order(poles) / 30);
+    }
+    const double before = shortfall(state);
+    state = refit(state, std::move(poles), knob("PRESS", 5), 2);
+    const State eased = refit(state, state.fit.layout.poles, 1, 0);
+    const double gap = shortfall(eased);
+    TRACE(" tighten order %d shortfall %.3f (%.3f) plain %.2e weighted %.2e",
+          order(state.fit.layout.poles), gap, shortfall(state), eased.plain_error(),
+          eased.fit.error());
+    moving = shortfall(state) < 0.6 * before && eased.plain_error() <= allowed;
+    ++idle;
+    if (eased.plain_error() <= allowed && gap < 0.85 * best_shortfall) {
+      best = eased;
+      best_shortfall = gap;
+      idle = 0;
+    }
+    if (progress)
+      progress(fmt::format("fitting low impedances: order {}", order(state.fit.layout.poles)));
+  }
+  best = refit(best, best.fit.layout.poles, 1, 0);
+  return std::move(best.fit);
+}
+
+}  // namespace snpice
