@@ -15,9 +15,3 @@ export CCACHE_BASEDIR="$PWD" CCACHE_NOHASHDIR=1
 configure() {
   [[ -f $1/build.ninja ]] || meson setup "$@"
 }
-
-# The command and the plugin, without the tests.
-build_product() {
-  configure build
-  ninja -C build -j "$(nproc)" cli/snpice plugin/snpice.cm
-}

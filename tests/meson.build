@@ -7,6 +7,9 @@ test_programs = {}
 
 subdir('support')
 subdir('core')
+subdir('data')
+subdir('model')
+subdir('fuzz')
 subdir('transient')
 subdir('plugin')
 subdir('methods')

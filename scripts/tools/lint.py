@@ -1,13 +1,12 @@
 """Checks the format and style of the project's code."""
 
 import argparse
-import subprocess
 import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from project import ROOT, dev_cache, tool
+from project import ROOT, dev_cache, succeeds, tool
 from tidy import tidy
 
 
@@ -31,7 +30,7 @@ def language(file: Path) -> str:
 
 
 def runner(*command: str) -> Callable[[list[Path]], bool]:
-    return lambda files: subprocess.run([*command, *files], cwd=ROOT, check=False).returncode == 0
+    return lambda files: succeeds(*command, *files)
 
 
 def mypy(files: list[Path]) -> bool:

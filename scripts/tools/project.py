@@ -1,11 +1,16 @@
 """What the project's scripts share."""
 
+import json
 import os
+import shlex
+import subprocess
 import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build"
+# A source that is compiled with the usual flags.
+PLAIN_SOURCE = ROOT / "engine/core/text.cpp"
 JOBS = int(os.environ.get("SNPICE_JOBS", len(os.sched_getaffinity(0))))
 
 
@@ -16,3 +21,13 @@ def tool(name: str) -> str:
 
 def dev_cache() -> Path:
     return Path(os.environ["SNPICE_DEV_CACHE"])
+
+
+def succeeds(*command: str | Path, folder: Path = ROOT) -> bool:
+    return subprocess.run(command, cwd=folder, check=False).returncode == 0
+
+
+def compile_commands(build: Path) -> dict[Path, list[str]]:
+    """For each source of a build, the words of the command that compiles it."""
+    entries = json.loads((build / "compile_commands.json").read_text())
+    return {(build / entry["file"]).resolve(): shlex.split(entry["command"]) for entry in entries}

@@ -1,16 +1,14 @@
 """clang-tidy, which skips a source that has passed with the same text, headers and settings."""
 
 import hashlib
-import json
 import re
-import shlex
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from project import BUILD, JOBS, ROOT, dev_cache, tool
+from project import BUILD, JOBS, PLAIN_SOURCE, ROOT, compile_commands, dev_cache, tool
 
 HERE = Path(__file__).resolve().parent
 INCLUDE = re.compile(rb'^\s*#\s*include\s*["<]([^">]+)[">]', re.MULTILINE)
@@ -21,7 +19,7 @@ BRIEF = ("-fno-caret-diagnostics", "-fmacro-backtrace-limit=1")
 @cache
 def direct_includes(file: Path) -> list[Path]:
     names = [name.decode() for name in INCLUDE.findall(file.read_bytes())]
-    places = [ROOT, file.parent, ROOT / "engine", BUILD]
+    places = [ROOT, file.parent, ROOT / "packaging"]
     return [place / name for name in names for place in places if (place / name).is_file()]
 
 
@@ -35,12 +33,9 @@ def with_headers(source: Path) -> list[Path]:
 
 def compile_flags() -> dict[Path, list[str]]:
     """For each source of the build, those of its flags that mean the same to any compiler."""
-    commands = json.loads((BUILD / "compile_commands.json").read_text())
     return {
-        (BUILD / command["file"]).resolve(): [
-            flag for flag in shlex.split(command["command"]) if flag.startswith(KEPT_FLAGS)
-        ]
-        for command in commands
+        source: [word for word in command if word.startswith(KEPT_FLAGS)]
+        for source, command in compile_commands(BUILD).items()
     }
 
 
@@ -91,7 +86,7 @@ def check(source: Path, flags: list[str]) -> bool:
 def tidy(files: list[Path]) -> bool:
     """Checks each source, and each header through a source that includes it or else by itself."""
     flags = compile_flags()
-    usual = flags[ROOT / "engine/core/text.cpp"] + ["-I../engine"]
+    usual = [*flags[PLAIN_SOURCE], "-I../packaging"]
     sources = [file for file in files if file.suffix == ".cpp"]
     covered = {header for source in sources for header in with_headers(source)}
     sources += [file for file in files if file not in covered and file.parent != HERE]

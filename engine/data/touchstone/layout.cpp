@@ -54,6 +54,15 @@ struct Records {
     return 4 * repeats < points();
   }
 
+  /// Whether the supposed frequencies fall too often to be a sweep that is merely out of order.
+  [[nodiscard]] bool erratic() const {
+    std::size_t falls = 0;
+    for (std::size_t at = stride; at < count; at += stride) {
+      if (document.numbers[at] <= document.numbers[at - stride]) ++falls;
+    }
+    return 4 * falls >= points();
+  }
+
   [[noreturn]] void refuse(std::size_t ports) const {
     const std::size_t start = std::min(first_ragged(), count - 1);
     const std::size_t line = document.row_of(start).line;
@@ -108,11 +117,13 @@ Records records_of(const Document& document, std::size_t ports) {
           stride_of(ports)};
 }
 
-/// The count of numbers on every line, or 0 if they differ.
-std::size_t uniform_columns(const Document& document) {
+/// The count of numbers on a line if all have the same and start with rising frequencies, or 0.
+std::size_t table_columns(const Document& document) {
   const std::size_t columns = document.rows[0].count;
   const auto same = [&](const Row& row) { return row.count == columns; };
-  return std::ranges::all_of(document.rows, same) ? columns : 0;
+  const bool table = document.rows.size() > 1 && std::ranges::all_of(document.rows, same) &&
+                     Records{document, document.numbers.size(), columns}.rising();
+  return table ? columns : 0;
 }
 
 /// Whether every line has one and the same filling after its first pair.
@@ -120,14 +131,13 @@ bool only_first_pair_varies(const Document& document, std::size_t columns) {
   for (std::size_t at = columns; at < document.numbers.size(); ++at) {
     if (at % columns >= 3 && document.numbers[at] != document.numbers[at % columns]) return false;
   }
-  return document.rows.size() > 1;
+  return true;
 }
 
 /// One record to a line, with columns to spare, or with only S11 and S21.
 std::optional<Layout> layout_by_columns(Document& document, std::size_t named) {
-  const std::size_t columns = uniform_columns(document);
-  if (named == 0 || columns == 0 || document.rows.size() < 2) return std::nullopt;
-  if (!Records{document, document.numbers.size(), columns}.rising()) return std::nullopt;
+  const std::size_t columns = table_columns(document);
+  if (named == 0 || columns == 0) return std::nullopt;
   if (columns > stride_of(named)) {
     document.warnings.push_back(
         fmt::format("Each line has {} numbers where {}-port data has {}; the rest are ignored.",
@@ -152,7 +162,11 @@ std::size_t evident_ports(const Document& document, std::size_t seen, std::size_
 /// The least P for which so many frequencies rise that it cannot be chance, or 0.
 std::size_t ports_by_rising(const Document& document) {
   constexpr std::size_t kLeastPoints = 8;
-  for (std::size_t ports = 1; kLeastPoints * stride_of(ports) <= document.numbers.size(); ++ports) {
+  // Several lines of a table would rise too, taken together.
+  const std::size_t columns = table_columns(document);
+  const std::size_t longest =
+      std::min(document.numbers.size() / kLeastPoints, columns != 0 ? columns : SIZE_MAX);
+  for (std::size_t ports = 1; stride_of(ports) <= longest; ++ports) {
     if (records_of(document, ports).rising()) return ports;
   }
   return 0;
@@ -160,17 +174,17 @@ std::size_t ports_by_rising(const Document& document) {
 
 Layout inferred_layout(Document& document, std::size_t named) {
   const std::size_t seen = ports_in_first_record(document);
-  const bool padded = named == 1 && seen == 2 && uniform_columns(document) != 0 &&
+  const bool padded = named == 1 && seen == 2 && table_columns(document) != 0 &&
                       only_first_pair_varies(document, stride_of(2));
   std::size_t ports = evident_ports(document, seen, named);
   if (ports == 0 || padded) {
     if (const auto layout = layout_by_columns(document, named)) return *layout;
   }
-  if (ports == 0 || (ports != named && !records_of(document, ports).rising())) {
-    // Unsorted records, unless lines of equal length only happen to look like records.
-    const std::size_t other = seen == named && named != 0 ? 0 : ports_by_rising(document);
-    if (ports == 0 || (other != 0 && stride_of(other) % stride_of(ports) != 0)) ports = other;
-  }
+  // Lines can look like records by chance, if they are broken without regard to them.
+  const std::size_t other = ports_by_rising(document);
+  const bool doubtful = ports == 0 ? named == 0 || seen != named
+                                   : other < ports || records_of(document, ports).erratic();
+  if (other != 0 && doubtful) ports = other;
   if (ports == 0) {
     const std::size_t likely = named != 0 ? named : seen;
     if (likely != 0) records_of(document, likely).refuse(likely);

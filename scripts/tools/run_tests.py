@@ -1,0 +1,105 @@
+"""Builds the project and runs its checks, then prints one line of counts."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from lint import checks, project_files
+from project import BUILD, JOBS, ROOT, succeeds
+from real_files import scorecard
+from sanitized import SANITIZED, configure_sanitized
+from tally import Tally, of_program, one
+
+
+def built(folder: Path, target: str) -> bool:
+    return succeeds("ninja", "--quiet", "-C", folder, "-j", str(JOBS), target)
+
+
+def program(*command: str | Path) -> Tally:
+    """Shows its output only if it fails."""
+    result = subprocess.run(
+        command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, check=False
+    )
+    output = result.stdout.decode(errors="replace")
+    if result.returncode != 0:
+        print(output)
+    return of_program(output, result.returncode == 0)
+
+
+def meson_tests(folder: Path) -> Tally:
+    log = folder / "meson-logs" / "testlog.json"
+    log.unlink(missing_ok=True)
+    options = ["--no-rebuild", "--print-errorlogs", "--num-processes", str(JOBS)]
+    succeeded = succeeds("meson", "test", "-C", folder, *options)
+    tally = Tally()
+    for line in log.read_text().splitlines() if log.exists() else []:
+        test = json.loads(line)
+        output = test["stdout"] + test.get("stderr", "")
+        skipped = test["result"] == "SKIP"
+        tally += Tally(skipped=1) if skipped else of_program(output, test["result"] == "OK")
+    if not (succeeded or tally.failed):
+        tally += one(False)
+    return tally
+
+
+def lint() -> Tally:
+    tally = Tally()
+    for name, check in checks(project_files()).items():
+        succeeded = check()
+        print(f"{name}: {'clean' if succeeded else 'FAILED'}")
+        tally += one(succeeded)
+    return tally
+
+
+def sanitize() -> Tally:
+    ready = configure_sanitized() and built(SANITIZED, "meson-test-prereq")
+    return meson_tests(SANITIZED) if ready else one(False)
+
+
+STAGES: dict[str, Callable[[], Tally]] = {
+    "lint": lint,
+    "tests": lambda: meson_tests(BUILD),
+    "client": lambda: program(sys.executable, "tests/plugin/client_test.py"),
+    "scripts": lambda: program(sys.executable, "tests/scripts/scripts_test.py"),
+    "scorecard": scorecard,
+    "sanitize": sanitize,
+}
+
+
+def run(name: str, stage: Callable[[], Tally]) -> Tally:
+    print(f"== {name}")
+    start = time.monotonic()
+    tally = stage()
+    print(f"== {name} took {time.monotonic() - start:.0f} s ({tally})")
+    return tally
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="scripts/test", description=__doc__)
+    parser.add_argument("stages", nargs="*", metavar="STAGE", help=", ".join(STAGES))
+    names = parser.parse_args().stages or list(STAGES)
+    if unknown := set(names) - set(STAGES):
+        parser.error(f"there is no stage {', '.join(unknown)}")
+
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ.update(
+            SNPICE_CACHE=cache,
+            BOOST_TEST_REPORT_LEVEL="detailed",
+            BOOST_TEST_COLOR_OUTPUT="no",
+            UBSAN_OPTIONS="print_stacktrace=1",
+        )
+        total = run("build", lambda: one(built(BUILD, "all")))
+        for name in [] if total.failed else names:
+            total += run(name, STAGES[name])
+    print(total)
+    return 1 if total.failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,3 @@
+test_programs += {
+  'data': {'sources': files('files_test.cpp', 'quality_test.cpp', 'touchstone_test.cpp')},
+}

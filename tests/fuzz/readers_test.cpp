@@ -1,0 +1,104 @@
+// Whatever a reader is given, it throws Error or returns something that keeps its type's promises.
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "driver/hspice.hpp"
+#include "engine/core/error.hpp"
+#include "engine/data/decode.hpp"
+#include "engine/data/touchstone.hpp"
+#include "engine/model/file.hpp"
+#include "engine/model/source.hpp"
+#include "tests/data/networks.hpp"
+#include "tests/fuzz/mutator.hpp"
+#include "tests/model/models.hpp"
+#include "tests/support/environment.hpp"
+
+namespace snpice::test {
+namespace {
+
+void require(bool holds, const char* promise) {
+  if (!holds) throw std::logic_error(promise);
+}
+
+void require_sound(const NetworkData& data) {
+  const auto& hz = data.frequency_hz;
+  require(data.ports() > 0 && data.points() > 0, "there is data");
+  require(
+      data.samples.rows() == data.ports() * data.ports() && data.samples.cols() == data.points(),
+      "the sizes agree");
+  require(data.samples.allFinite(), "the samples are finite");
+  require(hz.front() >= 0 && std::isfinite(hz.back()) &&
+              std::ranges::adjacent_find(hz, std::greater_equal()) == hz.end(),
+          "the frequencies rise");
+  require(
+      std::ranges::all_of(data.reference_ohms, [](double r) { return r > 0 && std::isfinite(r); }),
+      "the references are positive");
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_CASE(touchstone) {
+  const std::vector<std::string> seeds{
+      format_touchstone(random_network(3, 3)),
+      wrapped_text(random_network(1, 12), 5, false),
+      "# MHz H MA R 50 75\n1 .9 -26 3.5 157 .04 76 .6 -14\n2 .6 -44 1.3 40 .1 40 .5 -85\n"
+      "1 .7 .6 69 .3\n",
+      "#DB\r\n1,5 -3 10 -9 20 7\r\n2,5 -inf 0 -8 30 7\r\n",
+      "# RI\n1 .1 0 .8 0 .8 0 .1 0\n! Gamma 0 1 0 1\n! Port Impedance60 1 9 0\n! 9 0 50 2\n",
+      "[Version] 2.0\n# Hz Y RI\n[Number of Ports] 3\n[Number of Frequencies] 2\n[Reference] 50 "
+      "50\n"
+      "75\n[Matrix Format] Lower\n[Mixed-Mode Order] D1,2 C1,2 S3\n[Network Data]\n"
+      "2 1 0\n2 0 3 0\n4 0 5 0 6 1\n1 1 0\n2 0 3 0\n4 0 5 0 6 1\n[End]\n"};
+  const std::vector<std::string> words{"Z",
+                                       "G",
+                                       "DB",
+                                       "R",
+                                       "(5+1j)",
+                                       "!",
+                                       "#",
+                                       "Upper",
+                                       "D3,1",
+                                       "[Noise Data]\n",
+                                       "[Begin Information]\n",
+                                       "[Two-Port Data Order] 12_21\n",
+                                       "[Number of Ports] 2\n",
+                                       "[Number of Noise Frequencies] 1\n",
+                                       "! S-parameter uses the pseudo definition\n"};
+  for (const char* name : {"x.s2p", "x"}) {
+    fuzz(name[1] == '.' ? seeds : std::vector(seeds.begin() + 4, seeds.end()), words,
+         [&](const std::string& bytes) {
+           require_sound(parse_touchstone(decode_text(bytes), name));
+         });
+  }
+}
+
+BOOST_AUTO_TEST_CASE(model_file) {
+  fuzz({format_model(every_part_model())}, {"null", "true", "[]", "{}", "\"\"", "[[", "\\ud800"},
+       [](const std::string& bytes) {
+         const FittedModel fitted = parse_model(decode_text(bytes), "m.json").fitted;
+         const ModelRecord again = parse_model(format_model(fitted), "m.json");
+         require(again.intact && again.fitted == fitted, "the model survives another save");
+       });
+}
+
+BOOST_AUTO_TEST_CASE(deck_translation) {
+  const DataFiles files{
+      .find = [](const std::string& name, const auto&) { return std::filesystem::path(name); },
+      .ports = [](const auto&) { return 2; },
+      .spell = [](const std::filesystem::path& file) { return file.string(); }};
+  const std::vector<std::string> seeds{
+      "title\nS1 a b c d 0 MNAME=link\n.MODEL link S N=4 TSTONEFILE='Link.s4p'\n+ FBASE=1e6\n"
+      "R1 a 0 50 $ note\n.tran 1p 1n\n.end\n",
+      "title\n.subckt via p q\nS2 p 0 q 0\n+ mname = m\n.model m s tstonefile=\"a b.s2p\"\n.ends\n"
+      "S3 a b c 0 switch\n.model switch sw(vt=1)\n.include other.inc\n.control\nrun\n.endc\n"};
+  fuzz(seeds,
+       {"N=1", "MNAME=", "\n+", ".ends", ".subckt", ".lib", ".endl", "S", "*", ";", "{", "("},
+       [&](const std::string& bytes) {
+         Deck deck = parse_deck(bytes, "x.sp", false);
+         translate_hspice(deck, files);
+         require(!deck.lines().empty(), "the deck has lines");
+       });
+}
+
+}  // namespace snpice::test
