@@ -12,6 +12,8 @@ subdir('model')
 subdir('fuzz')
 subdir('transient')
 subdir('plugin')
+subdir('driver')
+subdir('cli')
 subdir('methods')
 
 foreach name, program : test_programs

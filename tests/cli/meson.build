@@ -1,0 +1,11 @@
+test_programs += {
+  'cli': {
+    'sources': files(
+      'command_line.cpp',
+      'files_test.cpp',
+      'run_test.cpp',
+      'suite_test.cpp',
+    ),
+    'depends': [snpice_command, snpice_plugin],
+  },
+}
