@@ -6,3 +6,15 @@ executable(
   link_depends: snpice_plugin,
   build_by_default: false,
 )
+executable(
+  'papers',
+  structure_sources,
+  'papers/delayed.cpp',
+  'papers/measures.cpp',
+  'papers/orders.cpp',
+  'papers/packages.cpp',
+  'papers/weights.cpp',
+  dependencies: test_support,
+  link_depends: snpice_plugin,
+  build_by_default: false,
+)

@@ -11,8 +11,10 @@
 #include "engine/fit/sparse_fit.hpp"
 #include "engine/fit/tap_fit.hpp"
 #include "engine/fit/weights.hpp"
+#include "engine/immittance/attempt.hpp"
 #include "engine/numerics/gain.hpp"
 #include "engine/passivity/margins.hpp"
+#include "engine/waveform/subspace_fit.hpp"
 
 namespace snpice {
 namespace {
@@ -41,9 +43,13 @@ ErrorNorm norm_of(const FitJob& job, bool delayed) {
 
 Candidate attempt_plain(FitJob& job) {
   const FitOptions& options = job.options;
+  if (options.form != Form::kScattering) return attempt_immittance(job, norm_of(job, false));
   FitProblem problem(job.data, norm_of(job, false), job.reciprocal);
   const PlainGoal goal{kFitShare * job.goal, job.turns,     options.order,
                        options.search,       options.poles, {}};
+  if (const auto identified = fit_subspace(job, problem, goal)) {
+    return finish(job, identified->model(), problem.norm);
+  }
   ResidueFit fit = fit_plain(problem, goal, job.progress);
   if (options.weight.automatic && options.sensitivity.empty() && !fit.layout.poles.empty()) {
     const Eigen::VectorXd wanted = immittance_weights(job.data, std::max(job.goal, fit.error()));

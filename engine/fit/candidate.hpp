@@ -9,11 +9,14 @@
 
 namespace snpice {
 
+struct Transients;
+
 /// What every attempt at one data set shares.
 struct FitJob {
   const NetworkData& data;
   const FitOptions& options;
   const Progress& progress;
+  const Transients* transients = nullptr;
   bool reciprocal = false;
   bool enforce = true;
   double turns = 0;

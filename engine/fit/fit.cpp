@@ -83,8 +83,9 @@ Candidate choose(FitJob& job) {
     return attempt_sparse(job, std::numeric_limits<double>::infinity()).value();
   }
   if (asked) return delayed_candidate(job);
-  if (options.delays == DelayUse::kOff || options.order > 0 ||
-      options.enforce == Enforcement::kHamiltonian || !shows_delays(job.data)) {
+  if (options.delays == DelayUse::kOff || options.order > 0 || options.form != Form::kScattering ||
+      options.method == Method::kSubspace || options.enforce == Enforcement::kHamiltonian ||
+      !shows_delays(job.data)) {
     return attempt_plain(job);
   }
 
@@ -108,13 +109,13 @@ Candidate choose(FitJob& job) {
 }  // namespace
 
 FittedModel fit(const NetworkData& data, const FitOptions& options, const Progress& progress,
-                Model* before_enforcement) {
+                Model* before_enforcement, const Transients* transients) {
   const auto start = std::chrono::steady_clock::now();
   validate(options);
   check_data(data);
 
   const GainProfile gains = gain_profile(data);
-  FitJob job{data, options, progress};
+  FitJob job{data, options, progress, transients};
   job.reciprocal = asymmetry(data) <= 0.1 * options.tol;
   job.enforce = options.passive == Passivity::kOn ||
                 (options.passive == Passivity::kAuto && !gains.clearly_active);

@@ -180,6 +180,9 @@ void validate(const FitOptions& o) {
   if (delayed && o.enforce == Enforcement::kHamiltonian) {
     throw OptionError("enforce=\"hamiltonian\" needs a model without delays; leave `delays` out");
   }
+  if (o.method == Method::kSubspace && (delayed || o.form != Form::kScattering)) {
+    throw OptionError("method=\"subspace\" fits S without delays; leave `delays` and `form` out");
+  }
   if (delayed && o.form != Form::kScattering) {
     throw OptionError("only form=\"s\" can have delays; leave `form` or `delays` out");
   }

@@ -78,6 +78,9 @@ std::vector<std::string> verdict(const FitJob& job, const GainProfile& gains,
         fmt::format("The fit's RMS error is {:.1e}, over 10 times tol={:g}. Likely reason: {}.",
                     result.error, options.tol, likely_reason(job, gains, delays, result)));
   }
+  if (result.enforcement.stalled) {
+    warnings.emplace_back("The chosen enforcement method stalled, so the default one finished.");
+  }
   if (options.passive == Passivity::kAuto && gains.clearly_active) {
     warnings.push_back(fmt::format(
         "The data is active, with {}, so the model keeps its gain and may oscillate under some "

@@ -11,6 +11,7 @@
 #include "engine/fit/fit.hpp"
 #include "engine/model/cache.hpp"
 #include "engine/model/file.hpp"
+#include "engine/waveform/waveforms.hpp"
 
 namespace snpice {
 namespace {
@@ -38,9 +39,12 @@ FittedModel saved_model(std::string bytes, const std::filesystem::path& file, Fi
 
 FittedModel fit_content(std::string bytes, const std::filesystem::path& file,
                         const FitOptions& options, const Progress& progress) {
-  const NetworkData data = data_of_content(std::move(bytes), file, options);
+  const auto [data, transients] =
+      kind_of_content(bytes) == FileKind::kWaveforms
+          ? parse_waveforms(std::move(bytes), file, options)
+          : RecordedNetwork{data_of_content(std::move(bytes), file, options), {}};
   try {
-    return fit(data, options, progress);
+    return fit(data, options, progress, nullptr, transients.get());
   } catch (const Error& error) {
     if (typeid(error) != typeid(Error)) throw;  // A bad option, or the caller's own way to cancel.
     throw Error(fmt::format("{}: {}", file.string(), error.what()));

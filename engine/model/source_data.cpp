@@ -8,20 +8,24 @@
 #include "engine/data/touchstone.hpp"
 #include "engine/model/file.hpp"
 #include "engine/model/source.hpp"
+#include "engine/waveform/waveforms.hpp"
 
 namespace snpice {
 
 FileKind kind_of_content(std::string_view bytes) {
   constexpr std::size_t kHeadBytes = 1U << 16U;
   const std::string head = decode_text(std::string(bytes.substr(0, kHeadBytes)));
-  return looks_like_model(head) ? FileKind::kModel : FileKind::kTouchstone;
+  if (looks_like_model(head)) return FileKind::kModel;
+  return looks_like_waveforms(bytes) ? FileKind::kWaveforms : FileKind::kTouchstone;
 }
 
 FileKind file_kind(const std::filesystem::path& file) { return kind_of_content(read_file(file)); }
 
 NetworkData data_of_content(std::string bytes, const std::filesystem::path& file,
-                            const FitOptions& /*options*/) {
-  if (kind_of_content(bytes) == FileKind::kModel) {
+                            const FitOptions& options) {
+  const FileKind kind = kind_of_content(bytes);
+  if (kind == FileKind::kWaveforms) return parse_waveforms(std::move(bytes), file, options).data;
+  if (kind == FileKind::kModel) {
     throw Error(fmt::format("{}: this is a saved model, and the job needs the data behind it",
                             file.string()));
   }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/core/error.hpp"
+#include "engine/numerics/general_eigen.hpp"
 #include "engine/numerics/qr.hpp"
 
 // NOLINTBEGIN(readability-identifier-naming): LAPACK's header asks for these names.
@@ -65,6 +66,27 @@ Svd<MatrixXcd> complex_svd(MatrixXcd& a, const char* job) {
                       real_work.data(), info);
       });
   result.v.adjointInPlace();
+  return result;
+}
+
+GeneralEigen general_eigen_job(MatrixXd& a, const char* job) {
+  require_finite(a, "eigenvalue search");
+  const Shape n(a);
+  VectorXd real(n.rows);
+  VectorXd imaginary(n.rows);
+  MatrixXd parts(n.rows, *job == 'N' ? 0 : n.rows);
+  const int one = 1;
+  with_workspace<double>("eigenvalue search", [&](double* work, int* size, int* info) {
+    LAPACK_dgeev("N", job, &n.rows, a.data(), &n.stride, real.data(), imaginary.data(), nullptr,
+                 &one, parts.data(), &n.stride, work, size, info);
+  });
+  GeneralEigen result{real.cast<std::complex<double>>(), parts.cast<std::complex<double>>()};
+  result.values.imag() = imaginary;
+  // A pair's two columns hold the real and imaginary parts of its first vector.
+  for (Eigen::Index k = 0; k < parts.cols(); ++k) {
+    if (imaginary(k) > 0) result.vectors.col(k).imag() = parts.col(k + 1);
+    if (imaginary(k) < 0) result.vectors.col(k) = result.vectors.col(k - 1).conjugate();
+  }
   return result;
 }
 
@@ -168,21 +190,9 @@ Svd<MatrixXcd> svd(MatrixXcd a) { return complex_svd(a, "S"); }
 
 VectorXd singular_values(MatrixXcd a) { return complex_svd(a, "N").sigma; }
 
-Eigen::VectorXcd eigenvalues(MatrixXd a) {
-  require_finite(a, "eigenvalue search");
-  const Shape n(a);
-  VectorXd real(n.rows);
-  VectorXd imaginary(n.rows);
-  const int one = 1;
-  with_workspace<double>("eigenvalue search", [&](double* work, int* size, int* info) {
-    LAPACK_dgeev("N", "N", &n.rows, a.data(), &n.stride, real.data(), imaginary.data(), nullptr,
-                 &one, nullptr, &one, work, size, info);
-  });
-  Eigen::VectorXcd values(n.rows);
-  values.real() = real;
-  values.imag() = imaginary;
-  return values;
-}
+Eigen::VectorXcd eigenvalues(MatrixXd a) { return general_eigen_job(a, "N").values; }
+
+GeneralEigen general_eigen(MatrixXd a) { return general_eigen_job(a, "V"); }
 
 HermitianEigen<MatrixXd> hermitian_eigen(MatrixXd a) {
   require_finite(a, "eigenvalue search");

@@ -4,11 +4,12 @@
 #include "engine/numerics/gain.hpp"
 #include "engine/passivity/blend.hpp"
 #include "engine/passivity/margins.hpp"
+#include "engine/passivity/methods.hpp"
 #include "engine/passivity/splitting.hpp"
 
 namespace snpice {
 
-EnforcementReport enforce_passivity(Model& model, ErrorNorm norm, const FitOptions& /*options*/,
+EnforcementReport enforce_passivity(Model& model, ErrorNorm norm, const FitOptions& options,
                                     const Progress& progress) {
   EnforcementReport report;
   if (model.poles.empty()) {
@@ -21,8 +22,15 @@ EnforcementReport enforce_passivity(Model& model, ErrorNorm norm, const FitOptio
   const Margins margins(model, norm);
   report.sigma_max_before = margins.sigma_max();
   TRACE("  before %.4f", report.sigma_max_before);
+  // Another form has had its method before it was converted.
+  if (names_a_method(options) && options.form == Form::kScattering) {
+    report.rounds = enforce_by_method(model, norm, options, progress);
+    report.proof = check_passivity(model);
+    if (report.proof.passive) return report;
+    report.stalled = true;
+  }
   SplittingResult result = enforce_by_splitting(model, norm, margins, progress);
-  report.rounds = result.rounds;
+  report.rounds += result.rounds;
   report.proof = blend_to_passive(model, std::move(result.proof), norm.dc.has_value());
   return report;
 }

@@ -12,6 +12,7 @@ namespace snpice {
 struct EnforcementReport {
   double sigma_max_before = 0;
   int rounds = 0;
+  bool stalled = false;  ///< The method that was asked for did not finish, and the default did.
   PassivityProof proof;  ///< Of the result.
 };
 

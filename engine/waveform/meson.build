@@ -1,1 +1,14 @@
-engine_sources += files('raw.cpp')
+engine_sources += files(
+  'columns.cpp',
+  'deconvolve.cpp',
+  'experiment.cpp',
+  'raw.cpp',
+  'record.cpp',
+  'resample.cpp',
+  'subspace.cpp',
+  'subspace_fit.cpp',
+  'table_csv.cpp',
+  'table_raw.cpp',
+  'transients.cpp',
+  'waveforms.cpp',
+)

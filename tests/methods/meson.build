@@ -1,9 +1,15 @@
+structure_sources = files('recordings.cpp', 'structures.cpp')
+
 test_programs += {
   'methods': {
-    'sources': files(
+    'sources': structure_sources + files(
+      'enforcement_test.cpp',
       'hamiltonian_test.cpp',
       'models.cpp',
       'raw_test.cpp',
+      'waveform_test.cpp',
+      'weights_test.cpp',
     ),
+    'depends': [snpice_plugin],
   },
 }

@@ -1,0 +1,76 @@
+// Ubolli and Grivet-Talocia, "Weighting strategies for passivity enforcement schemes".
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/test/unit_test.hpp>
+#include <cmath>
+
+#include "benchmarks/papers/measures.hpp"
+#include "engine/fit/fit.hpp"
+#include "engine/fit/plain_fit.hpp"
+#include "engine/passivity/hamiltonian.hpp"
+#include "engine/passivity/methods.hpp"
+#include "tests/methods/structures.hpp"
+
+namespace snpice::test {
+
+BOOST_AUTO_TEST_CASE(violations_far_above_the_band) {
+  // A connector with resistive contacts. An accuracy out of reach leaves the fit free above the
+  // band, as plain vector fitting is.
+  Ladder connector = package(2);
+  connector.sections = 12;
+  const NetworkData data = connector.sample(linear_grid(0, 10e9, 201));
+  FitProblem problem(data, even_norm(data), true);
+  PlainGoal goal;
+  goal.error = 1e-12;
+  goal.order = 14;
+  const Model fitted = fit_plain(problem, goal).model();
+  const NetworkData before = sample(fitted, data.frequency_hz);
+  const Peak worst = std::ranges::max(check_hamiltonian(fitted).peaks, {}, &Peak::excess);
+  fmt::print("The fit's error is {:.1e} to 10 GHz, and its gain reaches {:.1f} at {:.3g} GHz.\n",
+             rms_error(fitted, data), 1 + worst.excess, worst.frequency_hz / 1e9);
+  BOOST_TEST((worst.excess > 1 && worst.frequency_hz > 15e9));
+
+  fmt::print("| Method | Weight | Change in band | Less than unweighted | Rounds |\n");
+  for (const char* method : {"perturb", "hamiltonian"}) {
+    double unweighted = 0;
+    for (const std::string_view weight :
+         {"none", "lowpass attenuation=20", "lowpass attenuation=40", "lowpass attenuation=60"}) {
+      Model model = fitted;
+      const int rounds =
+          enforce_by_method(model, even_norm(data),
+                            options_from(fmt::format("enforce={} weight={}", method, weight)));
+      const double change = rms_error(model, before);
+      if (weight == "none") unweighted = change;
+      fmt::print("| {} | {} | {:.1e} | {:.0f} | {} |\n", method, weight, change,
+                 unweighted / change, rounds);
+      BOOST_TEST(check_hamiltonian(model).bands.empty());
+      if (weight.ends_with("=40")) BOOST_TEST(unweighted > 10 * change);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(crosstalk_at_70_db) {
+  // The end pins of the row are the pair that couples so weakly.
+  const NetworkData data = package(6, 0.1).sample(linear_grid(50e6, 20e9, 400));
+  const Eigen::ArrayXXd level_db = 20 * data.samples.array().abs().log10();
+  const auto near_70 = ((level_db + 70).abs() < 5).eval();
+  fmt::print("{} samples of S lie from -75 to -65 dB.\n", near_70.count());
+  BOOST_TEST(near_70.count() > 1000);
+  fmt::print("| Options | Order | Gain before | Worst error there |\n");
+  for (const std::string_view settings :
+       {"weight=none", "weight=auto", "weight=relative", "weight=relative+lowpass",
+        "weight=relative+lowpass enforce=hamiltonian"}) {
+    const auto [model, summary] = fit(data, options_from(settings));
+    const Eigen::ArrayXXd model_db =
+        20 * Response(model).at(data.frequency_hz).array().abs().log10();
+    const double error_db = near_70.select((model_db - level_db).abs(), 0).maxCoeff();
+    fmt::print("| {} | {} | {:.3f} | {:.2f} dB |\n", settings, order(model.poles),
+               summary.sigma_max_before, error_db);
+    BOOST_TEST(summary.passive);
+    BOOST_TEST(summary.warnings.empty());
+    if (settings.starts_with("weight=relative")) BOOST_TEST(error_db < 1);
+  }
+}
+
+}  // namespace snpice::test

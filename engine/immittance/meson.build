@@ -1,0 +1,1 @@
+engine_sources += files('attempt.cpp', 'scattering.cpp')

@@ -1,0 +1,42 @@
+#include "engine/passivity/methods.hpp"
+
+#include "engine/linear/layout.hpp"
+#include "engine/passivity/excess.hpp"
+#include "engine/passivity/splitting.hpp"
+
+namespace snpice {
+namespace {
+
+/// Gives a lossless DC point the least loss, since every other frequency will be asked for that.
+void add_least_loss(Model& model, Form form) {
+  if (form != Form::kScattering) {
+    for (Eigen::Index port = 0; port < model.ports(); ++port) {
+      model.entry(port, port).terms.front().constant += 2 * kLeastMargin;
+    }
+    return;
+  }
+  const Layout layout = layout_of(model, true);
+  Coefficients coefficients = coefficients_of(model, layout);
+  for (Eigen::MatrixXd& group : coefficients) group *= 1 - 2 * kLeastMargin;
+  model = assemble(layout, coefficients);
+}
+
+}  // namespace
+
+int enforce_by_method(Model& model, ErrorNorm norm, const FitOptions& options,
+                      const Progress& progress) {
+  const Progress report = progress ? progress : [](std::string_view) {};
+  const double dc_excess = excesses(Response(model).at(0.0), options.form)(0);
+  if (dc_excess > kLeastMargin) norm.dc.reset();
+  if (norm.dc && dc_excess > -kLeastMargin) add_least_loss(model, options.form);
+  switch (options.enforce) {
+    case Enforcement::kViolation:
+      return fit_violations(model, norm, options, report);
+    case Enforcement::kHamiltonian:
+      return perturb_eigenvalues(model, norm, options, report);
+    default:
+      return perturb_singular_values(model, norm, options, report);
+  }
+}
+
+}  // namespace snpice

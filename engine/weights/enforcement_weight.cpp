@@ -1,0 +1,19 @@
+#include "engine/weights/enforcement_weight.hpp"
+
+#include <algorithm>
+
+namespace snpice {
+
+RationalWeight enforcement_weight(const ErrorNorm& norm, Eigen::Index entry,
+                                  const FitOptions& options, double fastest_hz) {
+  const auto samples = norm.weights.col(norm.shared_weights() ? 0 : entry);
+  const RationalWeight fitted =
+      fit_magnitude(norm.frequency_hz, {samples.data(), norm.frequency_hz.size()});
+  const double top_hz = std::max(norm.frequency_hz.back(), 1e-9);
+  if (options.weight.automatic || options.weight.lowpass) {
+    return fitted * elliptic_lowpass(top_hz, options.attenuation_db);
+  }
+  return fitted * RationalWeight{1, {}, {-10 * kTwoPi * std::max(top_hz, fastest_hz)}};
+}
+
+}  // namespace snpice

@@ -1,0 +1,46 @@
+// Generated structures like those of the papers, with exact S-parameters on 50 ohms.
+#pragma once
+
+#include <Eigen/Core>
+#include <string>
+#include <vector>
+
+#include "engine/data/network_data.hpp"
+
+namespace snpice::test {
+
+std::vector<double> linear_grid(double lowest_hz, double highest_hz, int points);
+
+/// Coupled conductors as equal sections of series R and L between shunt capacitors. Of N
+/// conductors, number k runs from port k to port N + k.
+struct Ladder {
+  int sections = 1;
+  double ohms = 0;          ///< In series, per section.
+  Eigen::MatrixXd henries;  ///< Per section.
+  Eigen::MatrixXd farads;   ///< Maxwell's matrix, at each end of each section.
+
+  [[nodiscard]] NetworkData sample(const std::vector<double>& frequency_hz) const;
+
+  /// SPICE elements between the nodes p1, p2 and so on.
+  [[nodiscard]] std::string netlist() const;
+};
+
+/// A row of package pins of unequal lengths, whose coupling falls by `coupling` from pin to pin.
+Ladder package(int pins, double coupling = 0.3);
+
+/// Nine vias in a square, through three plane pairs.
+Ladder via_field();
+
+/// Equal lossy conductors in a ring within a shield, with a capacitance at each end.
+struct Cable {
+  int conductors = 1;
+  double delay_s = 0;
+  double ohms = 0;         ///< At DC.
+  double skin_nepers = 0;  ///< At 1 GHz.
+  double launch_farads = 0;
+  double mode_spread = 0;  ///< Of the modes' impedances around 50 ohms, relative.
+
+  [[nodiscard]] NetworkData sample(const std::vector<double>& frequency_hz) const;
+};
+
+}  // namespace snpice::test
