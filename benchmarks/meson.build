@@ -18,3 +18,4 @@ executable(
   link_depends: snpice_plugin,
   build_by_default: false,
 )
+executable('pdn_weighting', 'pdn_weighting.cpp', dependencies: engine, build_by_default: false)

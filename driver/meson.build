@@ -26,6 +26,7 @@ driver_sources = files(
   'suite/slurm.cpp',
   'suite/suite.cpp',
 )
+subdir('pdn')
 
 # Only ngspice's header is used to build: the library is opened at run time.
 driver_dependencies = [

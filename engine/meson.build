@@ -14,6 +14,7 @@ subdir('fit')
 subdir('immittance')
 subdir('waveform')
 subdir('export')
+subdir('load')
 
 engine_library = static_library(
   'snpice_engine',

@@ -1,0 +1,150 @@
+#include "cli/report/pdn_tables.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "engine/core/text.hpp"
+
+namespace snpice::report {
+namespace {
+
+constexpr std::size_t kMostBandsNamed = 4;
+
+std::string ohms(double value) { return format_quantity(value, "ohm"); }
+std::string volts(double value) { return format_quantity(value, "V"); }
+std::string hertz(double value) { return format_quantity(value, "Hz"); }
+std::string seconds(double value) { return format_quantity(value, "s"); }
+
+std::string percent(double share) {
+  return share < 0.1 ? fmt::format("{:.2g}%", 100 * share) : fmt::format("{:.0f}%", 100 * share);
+}
+
+std::string target_sentence(const std::vector<Band>& above, double target_ohms) {
+  if (above.empty()) return fmt::format("The target of {} is met.", ohms(target_ohms));
+  std::vector<std::string> bands;
+  for (const Band band : std::span(above).first(std::min(above.size(), kMostBandsNamed))) {
+    bands.push_back(fmt::format("from {} to {}", hertz(band.low_hz), hertz(band.high_hz)));
+  }
+  if (above.size() > bands.size())
+    bands.push_back(fmt::format("in {} more bands", above.size() - bands.size()));
+  return fmt::format("The target of {} is exceeded {}.", ohms(target_ohms),
+                     fmt::join(bands, ", and "));
+}
+
+double deepest_droop(const Evaluation& evaluation) {
+  return evaluation.excursions.empty() ? 0 : evaluation.excursions[evaluation.deepest].droop_v;
+}
+
+void append(std::vector<std::string>& row, std::initializer_list<std::string> cells) {
+  row.insert(row.end(), cells);
+}
+
+std::vector<std::string> sweep_row(const Study& study, const Evaluation& one) {
+  std::vector<std::string> row{one.label.empty() ? "as in the deck" : one.label,
+                               ohms(one.peak.ohms), hertz(one.peak.frequency_hz)};
+  if (!one.excursions.empty()) {
+    const Excursion highest = std::ranges::max(one.excursions, {}, &Excursion::overshoot_v);
+    append(row, {volts(deepest_droop(one)), volts(highest.overshoot_v)});
+  }
+  if (study.target_ohms) row.emplace_back(one.above_target.empty() ? "met" : "exceeded");
+  const auto error = one.worst_error();
+  append(row, {error ? percent(*error) : "-", !error                      ? "unknown"
+                                              : *error <= kErrorThatHolds ? "yes"
+                                                                          : "NO"});
+  return row;
+}
+
+}  // namespace
+
+Overview pdn_overview(const std::string& title, const Study& study) {
+  const Evaluation& nominal = study.nominal;
+  Overview overview{
+      title, study.warnings.empty() ? Grade::kGood : Grade::kDoubtful, "", study.warnings, {}};
+  if (study.target_ohms)
+    overview.verdict = target_sentence(nominal.above_target, *study.target_ohms) + " ";
+  if (!nominal.above_target.empty()) overview.grade = Grade::kBad;
+  overview.verdict += fmt::format("The impedance at {} peaks at {}, at {}.",
+                                  study.observed[nominal.peak.observation], ohms(nominal.peak.ohms),
+                                  hertz(nominal.peak.frequency_hz));
+  if (!nominal.excursions.empty()) {
+    const Excursion& deepest = nominal.excursions[nominal.deepest];
+    overview.verdict +=
+        fmt::format(" The deepest droop is {} at {}, at {}.", volts(deepest.droop_v),
+                    study.observed[nominal.deepest], seconds(deepest.droop_at_s));
+  }
+  overview.facts = {
+      {"Block", fmt::format("{}, from {}", study.block, study.file.filename().string())},
+      {"Model", brief_report(study.tuning.fitted)},
+      {"Excitation",
+       fmt::format("{} current source{}", study.sources, study.sources == 1 ? "" : "s")},
+      {"Band", fmt::format("{} to {}", hertz(study.band.low_hz), hertz(study.band.high_hz))}};
+  const auto error = nominal.worst_error();
+  overview.facts.emplace_back(
+      "Impedance error", error
+                             ? fmt::format("{} ({} before fitting for the loads)", percent(*error),
+                                           percent(study.untuned_error.maxCoeff()))
+                             : "unknown; give the saved model's samples with --data");
+  return overview;
+}
+
+Table node_table(const Study& study) {
+  const Evaluation& nominal = study.nominal;
+  Table table{{"Node", "Peak |Z|", "at"}, {}};
+  if (!nominal.excursions.empty())
+    append(table.header, {"Initial", "Droop", "at", "Overshoot", "at"});
+  std::vector<Eigen::Index> order(study.observed.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(), [&](Eigen::Index n) {
+    return nominal.excursions.empty() ? nominal.impedance.peak_of(n).ohms
+                                      : nominal.excursions[n].droop_v;
+  });
+  for (const Eigen::Index n : order) {
+    const Peak peak = nominal.impedance.peak_of(n);
+    table.rows.push_back({study.observed[n], ohms(peak.ohms), hertz(peak.frequency_hz)});
+    if (nominal.excursions.empty()) continue;
+    const Excursion& swing = nominal.excursions[n];
+    // Less than this is the simulator's rounding, at no time in particular.
+    const bool overshoots = swing.overshoot_v > 1e-6 * swing.droop_v;
+    append(table.rows.back(),
+           {fmt::format("{:.4f} V", swing.initial_v), volts(swing.droop_v),
+            seconds(swing.droop_at_s), overshoots ? volts(swing.overshoot_v) : "none",
+            overshoots ? seconds(swing.overshoot_at_s) : "-"});
+  }
+  return table;
+}
+
+Table part_table(const Study& study) {
+  static constexpr std::array kUnits{"ohm", "H", "F"};
+  const double droop_v = deepest_droop(study.nominal);
+  Table table{{"Part", "Value", "Peak |Z|"}, {}};
+  if (droop_v > 0) append(table.header, {"Peak droop", "Waveform"});
+  table.header.emplace_back("Peak |Z| without it");
+  for (const PartEffect& part : study.parts) {
+    const double on_peak = part.peak_ohms / study.nominal.peak.ohms;
+    const double on_droop = droop_v > 0 ? part.droop_v / droop_v : 0;
+    table.bars.push_back(std::abs(on_peak) > std::abs(on_droop) ? on_peak : on_droop);
+    std::vector<std::string> row{
+        part.name, format_quantity(part.value, kUnits.at(static_cast<std::size_t>(part.kind))),
+        fmt::format("{:+.4f}", on_peak)};
+    if (droop_v > 0)
+      append(row,
+             {fmt::format("{:+.4f}", on_droop), fmt::format("{:.4f}", part.waveform_v / droop_v)});
+    row.push_back(part.peak_without_ohms ? ohms(*part.peak_without_ohms) : "");
+    table.rows.push_back(std::move(row));
+  }
+  return table;
+}
+
+Table sweep_table(const Study& study) {
+  Table table{{"Case", "Peak |Z|", "at"}, {sweep_row(study, study.nominal)}};
+  if (!study.nominal.excursions.empty()) append(table.header, {"Droop", "Overshoot"});
+  if (study.target_ohms) table.header.emplace_back("Target");
+  append(table.header, {"Impedance error", "Model holds"});
+  for (const Evaluation& one : study.sweep) table.rows.push_back(sweep_row(study, one));
+  return table;
+}
+
+}  // namespace snpice::report

@@ -1,0 +1,136 @@
+#include "driver/pdn/linearize.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "driver/pdn/topology.hpp"
+#include "engine/core/error.hpp"
+#include "engine/load/black_box.hpp"
+#include "engine/model/response.hpp"
+#include "engine/model/source.hpp"
+
+namespace snpice {
+namespace {
+
+constexpr int kCheckedPerDecade = 13;
+
+Terminals terminals(Loads& loads, const NodePair& nodes) {
+  return {loads.unknown(nodes.plus), loads.unknown(nodes.minus)};
+}
+
+std::vector<Terminals> terminals(Loads& loads, const std::vector<NodePair>& pairs) {
+  std::vector<Terminals> all;
+  all.reserve(pairs.size());
+  for (const NodePair& nodes : pairs) all.push_back(terminals(loads, nodes));
+  return all;
+}
+
+void add_parts(const PowerDeck& deck, Loads& loads) {
+  std::map<std::string, std::size_t> places;
+  for (const FlatPart& part : deck.netlist().parts) {
+    const auto scaled = deck.scaling().find(part.name);
+    const double factor = scaled == deck.scaling().end() ? 1 : scaled->second;
+    places[part.name] = loads.parts().size();
+    loads.add_part(part.name, part.kind, terminals(loads, part.nodes),
+                   factor * part.value.value_or(0));
+  }
+  for (const auto& [first, second, coefficient] : deck.netlist().couplings) {
+    if (!places.contains(first) || !places.contains(second)) {
+      throw Error(
+          fmt::format("{} and {} are coupled, but are not both plain inductors", first, second));
+    }
+    loads.add_coupling(places[first], places[second], coefficient);
+  }
+}
+
+void add_other_blocks(const PowerDeck& deck, const FlatBlock& block, Loads& loads,
+                      const Progress& progress) {
+  std::map<std::string, Multiport> by_model;
+  for (const FlatBlock& other : deck.netlist().blocks) {
+    if (other.name == block.name) continue;
+    Multiport& multiport = by_model[other.model];
+    if (!multiport.scattering) {
+      const BlockSource source = deck.source_of(other);
+      const Model model = obtain_model(source.file, source.options, progress).fitted.model;
+      multiport.reference_ohms = model.reference_ohms;
+      multiport.scattering = [response = Response(model)](double f) { return response.at(f); };
+    }
+    multiport.ports = terminals(loads, other.ports);
+    loads.multiports.push_back(multiport);
+  }
+}
+
+Loads stamped_loads(const PowerDeck& deck, const FlatBlock& block, const Boundary& boundary,
+                    const std::vector<NodePair>& observed, const Progress& progress) {
+  Loads loads;
+  loads.block_ports = terminals(loads, block.ports);
+  add_parts(deck, loads);
+  add_other_blocks(deck, block, loads, progress);
+  for (const FlatSource& source : deck.netlist().voltage_sources) {
+    if (!boundary.sources.contains(source.name))
+      loads.add_short(source.name, terminals(loads, source.nodes));
+  }
+  for (const FlatSource& source : excitation_of(deck.netlist())) {
+    loads.excitation.push_back({terminals(loads, source.nodes), source.ac});
+  }
+  for (const NodePair& nodes : observed) {
+    loads.observations.push_back({nodes.voltage(), terminals(loads, nodes)});
+  }
+  return loads;
+}
+
+Experiments probe(PowerDeck& deck, Loads& loads, const Boundary& boundary, Band band,
+                  int points_per_decade) {
+  std::vector<NodePair> nodes;
+  std::vector<Drive> drives;
+  for (const std::string& node : boundary.nodes) {
+    nodes.push_back({node});
+    drives.push_back({{.name = "", .nodes = {"0", node}, .ac = 1}});
+  }
+  Experiments experiments{terminals(loads, nodes), {}, {}};
+  const double low_hz = std::pow(10, std::floor(std::log10(band.low_hz)));
+  const double high_hz = std::pow(10, std::ceil(std::log10(band.high_hz)));
+  const auto results =
+      deck.responses(drives, nodes, low_hz, high_hz, points_per_decade, experiments.frequency_hz);
+  for (Eigen::Index k = 0; k < results.front().cols(); ++k) {
+    Eigen::MatrixXcd& volts = experiments.volts.emplace_back(nodes.size(), nodes.size());
+    for (Eigen::Index n = 0; n < volts.cols(); ++n) volts.col(n) = results[n].col(k);
+  }
+  return experiments;
+}
+
+Impedance simulated_impedance(PowerDeck& deck, const std::vector<NodePair>& observed, Band band) {
+  Impedance impedance;
+  const double low_hz = std::min(band.low_hz, band.high_hz / 10);
+  impedance.ohms = -deck.responses({excitation_of(deck.netlist())}, observed, 1.03 * low_hz,
+                                   band.high_hz, kCheckedPerDecade, impedance.frequency_hz)
+                        .front();
+  return impedance;
+}
+
+}  // namespace
+
+Linearization linearize(PowerDeck& deck, const FlatBlock& block, const Model& model,
+                        const std::vector<NodePair>& observed, Band probed, Band checked,
+                        const Progress& progress) {
+  const Boundary boundary = find_boundary(deck.netlist(), observed);
+  Loads known = stamped_loads(deck, block, boundary, observed, progress);
+  const Impedance simulated = simulated_impedance(deck, observed, checked);
+  Linearization result;
+  for (const int points_per_decade : {40, 400}) {
+    result.loads = known;
+    if (!boundary.nodes.empty()) {
+      const Experiments experiments =
+          probe(deck, result.loads, boundary, probed, points_per_decade);
+      result.loads.multiports.push_back(identify_black_box(result.loads, model, experiments));
+    }
+    const Impedance own = loaded_impedance(result.loads, model, simulated.frequency_hz);
+    result.mismatch = relative_error(own, simulated).maxCoeff();
+    if (boundary.nodes.empty() || result.mismatch <= kMostMismatch / 10) break;
+  }
+  return result;
+}
+
+}  // namespace snpice

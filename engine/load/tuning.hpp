@@ -1,0 +1,33 @@
+// A fit that stays right under given loads, after Ubolli, Grivet-Talocia, Bandinu and Chinea,
+// "Sensitivity-based weighting for passivity enforcement of linear macromodels in power integrity
+// applications".
+//
+// The first round weighs each sample, in the fit and in passivity enforcement, by the loaded
+// impedance's sensitivity to it. That assumes errors with no pattern. Each later round raises the
+// weight where the impedance came out wrong by more than the goal.
+#pragma once
+
+#include <vector>
+
+#include "engine/fit/fit.hpp"
+#include "engine/load/impedance.hpp"
+
+namespace snpice {
+
+struct TuningOptions {
+  double goal = 1e-3;  ///< Wanted relative error of the loaded impedance, at the worst sample.
+  int most_rounds = 4;
+};
+
+struct Tuning {
+  FittedModel fitted;               ///< The best round's,
+  std::vector<double> weights;      ///< with its weights
+  double error = 0;                 ///< and its worst relative error of the loaded impedance.
+  std::vector<double> sensitivity;  ///< The first round's weights.
+  std::vector<double> round_errors;
+};
+
+Tuning tune(const NetworkData& data, const Loads& loads, FitOptions options,
+            const TuningOptions& tuning = {}, const Progress& progress = {});
+
+}  // namespace snpice

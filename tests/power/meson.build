@@ -1,0 +1,18 @@
+test_programs += {
+  'power': {
+    'sources': files(
+      'analysis_test.cpp',
+      'export_test.cpp',
+      'fixtures.cpp',
+      'load_test.cpp',
+      'pdn_input_test.cpp',
+      'pdn_test.cpp',
+    ),
+    'depends': [snpice_plugin, snpice_command],
+  },
+  'report': {
+    'sources': files('fixtures.cpp', 'report_test.cpp'),
+    'dependencies': report,
+    'depends': [snpice_plugin, snpice_command],
+  },
+}
