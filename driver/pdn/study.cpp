@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "driver/pdn/linearize.hpp"
 #include "driver/pdn/part_effects.hpp"
