@@ -54,11 +54,14 @@ Loads package() {
   }
   std::vector<int> cells(std::size_t{kSide} * kSide);
   std::iota(cells.begin(), cells.end(), 0);
-  std::ranges::stable_sort(cells, {}, [](int n) { return std::abs(Complex(std::div(n, kSide).quot - 4.2, n % kSide - 3.6)); });
+  std::ranges::stable_sort(cells, {}, [](int n) {
+    return std::abs(Complex(std::div(n, kSide).quot - 4.2, n % kSide - 3.6));
+  });
   for (int port = 0; port < kPorts; ++port) {
     const bool die = port < kDiePorts;
     mesh.block_ports.push_back({mesh.unknown(fmt::format("port{}", port))});
-    add_branch(mesh, mesh.block_ports.back().plus, cells[die ? port : kDiePorts + 3 * (port - kDiePorts)],
+    add_branch(mesh, mesh.block_ports.back().plus,
+               cells[die ? port : kDiePorts + 3 * (port - kDiePorts)],
                {{kResistor, 1e-3}, {kInductor, die ? 30e-12 : 300e-12}});
   }
   return mesh;
@@ -66,13 +69,15 @@ Loads package() {
 
 /// With a block that absorbs all, each port of the mesh ends in its reference.
 NetworkData samples_of(const Loads& mesh) {
-  NetworkData data{make_grid(1e3, 2e9, 200, Spacing::kLogarithmic), std::vector(kPorts, kOhms), {}, {}};
+  NetworkData data{
+      make_grid(1e3, 2e9, 200, Spacing::kLogarithmic), std::vector(kPorts, kOhms), {}, {}};
   data.frequency_hz.insert(data.frequency_hz.begin(), 0);
   data.samples.resize(Eigen::Index{kPorts} * kPorts, data.points());
   for_each_point(mesh, data.reference_ohms, data.points(), [&](LoadedNetwork& network, auto k) {
     network.factor(data.frequency_hz[k], Eigen::MatrixXcd::Zero(kPorts, kPorts));
     const Eigen::MatrixXcd volts = network.driven(mesh.block_ports);
-    for (int i = 0; i < kPorts; ++i) data.s(k).row(i) = volts.row(mesh.block_ports[i].plus) * (2 / kOhms);
+    for (int i = 0; i < kPorts; ++i)
+      data.s(k).row(i) = volts.row(mesh.block_ports[i].plus) * (2 / kOhms);
     data.s(k).diagonal().array() -= 1;
   });
   return data;
@@ -81,14 +86,17 @@ NetworkData samples_of(const Loads& mesh) {
 /// The paper's: RC models of the die that share one ampere, capacitors, a shorted regulator, opens.
 Loads terminations() {
   Loads loads;
-  for (int port = 0; port < kPorts; ++port) loads.block_ports.push_back({loads.unknown(fmt::format("port{}", port))});
+  for (int port = 0; port < kPorts; ++port)
+    loads.block_ports.push_back({loads.unknown(fmt::format("port{}", port))});
   for (int port = 0; port < kDiePorts; ++port) {
     add_branch(loads, port, kGround, {{kResistor, 0.5}, {kCapacitor, 2e-9}});
     loads.excitation.push_back({{port}, 1.0 / kDiePorts});
   }
   for (int n = 0; n < kCapacitors; ++n) {
     add_branch(loads, kDiePorts + n, kGround,
-               {{kResistor, 20e-3 / (1 + n % 3)}, {kInductor, 0.4e-9}, {kCapacitor, 1e-7 * std::pow(10, n % 3)}});
+               {{kResistor, 20e-3 / (1 + n % 3)},
+                {kInductor, 0.4e-9},
+                {kCapacitor, 1e-7 * std::pow(10, n % 3)}});
   }
   loads.add_short("regulator", {kDiePorts + kCapacitors});
   loads.observations = {{"die", {0}}};
@@ -102,7 +110,9 @@ void run(std::string_view enforce) {
   const std::vector<double> sensitivity = sensitivity_to_scattering(loads, data);
 
   std::vector<std::pair<Impedance, Eigen::VectorXd>> curves;
-  fmt::print(stderr, "| Weighted in | RMS error of S | Largest singular value, before | Z error, before | Z error, passive |\n");
+  fmt::print(stderr,
+             "| Weighted in | RMS error of S | Largest singular value, before | Z error, before | "
+             "Z error, passive |\n");
   for (const std::string_view weighted : {"neither", "the fit", "both"}) {
     FitOptions options;
     options.order = 12;
@@ -114,15 +124,17 @@ void run(std::string_view enforce) {
     const FittedModel fitted = fit(data, options, {}, &before);
     const Impedance impedance = loaded_impedance(loads, fitted.model, data.frequency_hz);
     curves.emplace_back(impedance, relative_error(impedance, exact));
-    fmt::print(stderr, "| {} | {:.1e} | {:.6f} | {:.3g}% | {:.3g}%{} |\n", weighted, fitted.summary.rms_error,
-               fitted.summary.sigma_max_before,
-               100 * relative_error(loaded_impedance(loads, before, data.frequency_hz), exact).maxCoeff(),
-               100 * curves.back().second.maxCoeff(), fitted.summary.passive ? "" : " (not passive)");
+    fmt::print(
+        stderr, "| {} | {:.1e} | {:.6f} | {:.3g}% | {:.3g}%{} |\n", weighted,
+        fitted.summary.rms_error, fitted.summary.sigma_max_before,
+        100 * relative_error(loaded_impedance(loads, before, data.frequency_hz), exact).maxCoeff(),
+        100 * curves.back().second.maxCoeff(), fitted.summary.passive ? "" : " (not passive)");
   }
   fmt::print("hz,sensitivity,data,neither,neither_error,fit,fit_error,both,both_error\n");
   for (Eigen::Index k = 1; k < data.points(); ++k) {
     fmt::print("{},{},{}", data.frequency_hz[k], sensitivity[k], std::abs(exact.ohms(0, k)));
-    for (const auto& [impedance, error] : curves) fmt::print(",{},{}", std::abs(impedance.ohms(0, k)), error[k]);
+    for (const auto& [impedance, error] : curves)
+      fmt::print(",{},{}", std::abs(impedance.ohms(0, k)), error[k]);
     fmt::print("\n");
   }
 }

@@ -15,6 +15,7 @@ subdir('plugin')
 subdir('driver')
 subdir('cli')
 subdir('methods')
+subdir('power')
 
 foreach name, program : test_programs
   test(

@@ -35,7 +35,8 @@ Wave filtered_bits(double tau_s) {
 template <class Function>
 TimeResponse response_of(const std::vector<double>& frequency_hz, const Function& of_s) {
   Eigen::VectorXcd samples(frequency_hz.size());
-  for (Eigen::Index k = 0; k < samples.size(); ++k) samples[k] = of_s(Complex(0, kTwoPi * frequency_hz[k]));
+  for (Eigen::Index k = 0; k < samples.size(); ++k)
+    samples[k] = of_s(Complex(0, kTwoPi * frequency_hz[k]));
   return time_response(frequency_hz, samples);
 }
 
@@ -67,8 +68,10 @@ BOOST_AUTO_TEST_CASE(a_closed_eye_has_no_size) {
 
 BOOST_AUTO_TEST_CASE(an_eye_needs_bits_and_edges) {
   const Wave wave = filtered_bits(20e-12);
-  BOOST_TEST(contains(error_of([&] { measure_eye(wave.time_s, wave.volts, 10e6); }), "the run holds 0"));
-  BOOST_TEST(contains(error_of([&] { measure_eye(wave.time_s, wave.volts, 10e9, 1); }), "the run holds 0"));
+  BOOST_TEST(
+      contains(error_of([&] { measure_eye(wave.time_s, wave.volts, 10e6); }), "the run holds 0"));
+  BOOST_TEST(contains(error_of([&] { measure_eye(wave.time_s, wave.volts, 10e9, 1); }),
+                      "the run holds 0"));
   const std::vector<double> level(wave.volts.size(), 1);
   BOOST_TEST(contains(error_of([&] { measure_eye(wave.time_s, level, 10e9); }), "needs edges"));
 }
@@ -77,7 +80,8 @@ BOOST_AUTO_TEST_CASE(a_delay_gives_an_impulse_at_its_time_on_any_grid) {
   // From DC, from a multiple of the step, and from a frequency off the step.
   for (const double low_hz : {0.0, 50e6, 33e6}) {
     const auto grid = make_grid(low_hz, low_hz + 20e9, 2001, Spacing::kLinear);
-    const TimeResponse line = response_of(grid, [](Complex s) { return -0.8 * std::exp(-s * 13e-9); });
+    const TimeResponse line =
+        response_of(grid, [](Complex s) { return -0.8 * std::exp(-s * 13e-9); });
     Eigen::Index peak = 0;
     line.impulse_per_s.minCoeff(&peak);
     BOOST_TEST(line.time_s[peak] == 13e-9, tolerance(1e-3));

@@ -25,9 +25,11 @@ constexpr std::string_view kBench =
     "R2 b 0 300\nC2 b 0 0.2p\nR3 c 0 500\nD3 c 0 clamp\n.model clamp d(is=1e-5)\n";
 
 Eigen::MatrixXcd dense(const nlohmann::json& matrix) {
-  Eigen::MatrixXcd full = Eigen::MatrixXcd::Zero(matrix["shape"][0].get<int>(), matrix["shape"][1].get<int>());
+  Eigen::MatrixXcd full =
+      Eigen::MatrixXcd::Zero(matrix["shape"][0].get<int>(), matrix["shape"][1].get<int>());
   for (std::size_t n = 0; n < matrix["value"].size(); ++n) {
-    full(matrix["row"][n].get<int>(), matrix["column"][n].get<int>()) = matrix["value"][n].get<double>();
+    full(matrix["row"][n].get<int>(), matrix["column"][n].get<int>()) =
+        matrix["value"][n].get<double>();
   }
   return full;
 }
@@ -40,13 +42,17 @@ BOOST_AUTO_TEST_CASE(the_subcircuit_matches_the_device_without_the_plugin) {
     ScratchFolder with;
     save(with, model);
     const Simulation device = simulate(
-        with, fmt::format("{}A1 [a b c] m\n.model m touchstone(file=\"model.json\")", kBench), commands);
+        with, fmt::format("{}A1 [a b c] m\n.model m touchstone(file=\"model.json\")", kBench),
+        commands);
     BOOST_REQUIRE(run_snpice(with, {"export", "model.json", "-o", "link.sp"}).status == 0);
 
     ScratchFolder without;
-    without.write("bench.cir", fmt::format("bench\n{}X1 a b c link\n.include {}\n.save a b c\n.{}\n.{}\n.end\n", kBench,
-                                           (with.path() / "link.sp").string(), commands[1], commands[2]));
-    const Simulation ran = Process(without.path(), {"ngspice", "-n", "-b", "-r", "out.raw", "bench.cir"}).finish();
+    without.write(
+        "bench.cir",
+        fmt::format("bench\n{}X1 a b c link\n.include {}\n.save a b c\n.{}\n.{}\n.end\n", kBench,
+                    (with.path() / "link.sp").string(), commands[1], commands[2]));
+    const Simulation ran =
+        Process(without.path(), {"ngspice", "-n", "-b", "-r", "out.raw", "bench.cir"}).finish();
     BOOST_REQUIRE_MESSAGE(ran.status == 0, ran.log);
     const std::vector<RawPlot> plots = parse_raw(read_file(without.path() / "out.raw"), "out.raw");
     BOOST_REQUIRE(plots.size() == 2);
@@ -61,10 +67,12 @@ BOOST_AUTO_TEST_CASE(the_subcircuit_matches_the_device_without_the_plugin) {
 BOOST_AUTO_TEST_CASE(paired_pins_keep_the_ports_apart) {
   ScratchFolder folder;
   save(folder, series_impedance(10, 1e-9));
-  const Outcome outcome = run_snpice(folder, {"export", "model.json", "-o", "x.lib", "--port-pairs", "--name", "Via_2"});
+  const Outcome outcome = run_snpice(
+      folder, {"export", "model.json", "-o", "x.lib", "--port-pairs", "--name", "Via_2"});
   BOOST_REQUIRE_MESSAGE(outcome.status == 0, outcome.log);
   const Simulation run = simulate(
-      folder, ".include x.lib\nX1 a ar b br via_2\nV1 a ar 1\nV2 ar 0 5\nV3 br 0 -3\nR1 b br 30", {"op"});
+      folder, ".include x.lib\nX1 a ar b br via_2\nV1 a ar 1\nV2 ar 0 5\nV3 br 0 -3\nR1 b br 30",
+      {"op"});
   BOOST_TEST(run.result().real("v(b)")[0] == -2.25, boost::test_tools::tolerance(1e-9));
 }
 
@@ -91,7 +99,8 @@ BOOST_AUTO_TEST_CASE(the_state_space_file_gives_the_response) {
     const Eigen::MatrixXcd states = solve(shifted, dense(file["B"])).value_or(Eigen::MatrixXcd());
     Eigen::MatrixXcd rest = Response(model).at(frequency_hz);
     for (const auto& output : file["outputs"]) {
-      rest -= std::exp(-s * output["delay_s"].get<double>()) * (dense(output["C"]) * states + dense(output["D"]));
+      rest -= std::exp(-s * output["delay_s"].get<double>()) *
+              (dense(output["C"]) * states + dense(output["D"]));
     }
     BOOST_TEST(rest.norm() < 1e-11);
   }
@@ -107,11 +116,14 @@ BOOST_AUTO_TEST_CASE(touchstone_is_written_on_any_grid) {
     return read_touchstone(folder.path() / flags[3]);
   };
   BOOST_TEST(exported({"plain.s2p"}).points() == 11);
-  const NetworkData data = exported({"log.ts", "--log", "--from", "1meg", "--to", "1g", "--points", "4"});
+  const NetworkData data =
+      exported({"log.ts", "--log", "--from", "1meg", "--to", "1g", "--points", "4"});
   BOOST_TEST(data.frequency_hz[2] == 1e8, boost::test_tools::tolerance(1e-12));
   BOOST_TEST(std::abs(data.s(3)(1, 0) - 100.0 / Complex(110, kTwoPi)) < 1e-12);
   BOOST_TEST(exported({"like.s2p", "--grid", "log.ts"}).frequency_hz == data.frequency_hz);
-  BOOST_TEST(contains(run_snpice(folder, {"export", "model.json", "-o", "far.s2p", "--to", "1t"}).log, "extrapolated"));
+  BOOST_TEST(
+      contains(run_snpice(folder, {"export", "model.json", "-o", "far.s2p", "--to", "1t"}).log,
+               "extrapolated"));
 }
 
 BOOST_AUTO_TEST_CASE(odd_names_stay_text_in_the_subcircuit) {
@@ -121,7 +133,8 @@ BOOST_AUTO_TEST_CASE(odd_names_stay_text_in_the_subcircuit) {
   const Outcome outcome = run_snpice(folder, {"export", name, "-o", "2 <a>.sp", "--json"});
   BOOST_TEST(outcome.json()["name"].get<std::string>() == "block2__a_");
   std::filesystem::rename(folder.path() / "2 <a>.sp", folder.path() / "x.sp");
-  const Simulation run = simulate(folder, ".include x.sp\nX1 a b block2__a_\nI1 0 p1 1\nV1 p1 a 0\nR1 b 0 30", {"op"});
+  const Simulation run =
+      simulate(folder, ".include x.sp\nX1 a b block2__a_\nI1 0 p1 1\nV1 p1 a 0\nR1 b 0 30", {"op"});
   BOOST_TEST(run.result().real("v(a)")[0] == 40, boost::test_tools::tolerance(1e-9));
 }
 

@@ -15,7 +15,8 @@ NetworkData star_plane() {
   const Eigen::MatrixXcd one = Eigen::MatrixXcd::Identity(3, 3);
   for (Eigen::Index k = 0; k < data.points(); ++k) {
     const Complex s(0, kTwoPi * data.frequency_hz[k]);
-    const Eigen::Vector3cd vias(1.0 / (3e-3 + s * 1e-9), 1.0 / (2e-3 + s * 0.3e-9), 1.0 / (1e-3 + s * 0.1e-9));
+    const Eigen::Vector3cd vias(1.0 / (3e-3 + s * 1e-9), 1.0 / (2e-3 + s * 0.3e-9),
+                                1.0 / (1e-3 + s * 0.1e-9));
     const Complex hub = vias.sum() + s * 2e-9 / (1.0 + s * 2e-10);
     const Eigen::MatrixXcd y = Eigen::Matrix3cd(vias.asDiagonal()) - vias * vias.transpose() / hub;
     data.s(k) = solve(Eigen::MatrixXcd(one + 50 * y), Eigen::MatrixXcd(one - 50 * y)).value_or(one);

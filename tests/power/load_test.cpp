@@ -71,8 +71,9 @@ BOOST_AUTO_TEST_CASE(taking_a_capacitor_out_is_exact) {
   const Tank bare(100, 0);
   const auto peaks = peaks_without(tank.loads, tank.wire, tank.grid);
   BOOST_TEST(!peaks[0].has_value());
-  BOOST_TEST(peaks[2].value_or(0) == loaded_impedance(bare.loads, bare.wire, bare.grid).peak_of(0).ohms,
-             tolerance(1e-6));
+  BOOST_TEST(
+      peaks[2].value_or(0) == loaded_impedance(bare.loads, bare.wire, bare.grid).peak_of(0).ohms,
+      tolerance(1e-6));
 }
 
 BOOST_AUTO_TEST_CASE(the_sensitivity_to_s_is_that_of_random_trials) {
@@ -105,7 +106,9 @@ BOOST_AUTO_TEST_CASE(waveform_sensitivities_have_their_closed_form) {
       volts.push_back(step_response(ohms, 1e-9, 1e-6, t).first);
       amperes.push_back(step_response(ohms, 1e-9, 1e-6, t).second);
     }
-    const auto waveform = [&](int unknown) -> std::span<const double> { return unknown == 0 ? volts : amperes; };
+    const auto waveform = [&](int unknown) -> std::span<const double> {
+      return unknown == 0 ? volts : amperes;
+    };
     const DroopSensitivity droop(tank.loads, tank.wire, {0}, {time_s, waveform}, 1e12);
     BOOST_TEST(droop.resolved());
     for (std::size_t part = 0; part < 3; ++part) {
@@ -121,15 +124,18 @@ BOOST_AUTO_TEST_CASE(waveform_sensitivities_have_their_closed_form) {
         largest = std::max(largest, std::abs(expected));
         worst = std::max(worst, std::abs(interpolate(droop.time_s(), change, t) - expected));
       }
-      BOOST_TEST(worst < 0.005 * largest, "part " << part << " at " << ohms << " ohms: " << worst / largest);
+      BOOST_TEST(worst < 0.005 * largest,
+                 "part " << part << " at " << ohms << " ohms: " << worst / largest);
     }
   }
 }
 
 BOOST_AUTO_TEST_CASE(a_singular_network_names_what_is_loose) {
   Tank tank(1);
-  tank.loads.add_part("island", PartKind::kResistor, {tank.loads.unknown("here"), tank.loads.unknown("there")}, 1);
-  BOOST_TEST(contains(error_of([&] { loaded_impedance(tank.loads, tank.wire, tank.grid); }), "here\""));
+  tank.loads.add_part("island", PartKind::kResistor,
+                      {tank.loads.unknown("here"), tank.loads.unknown("there")}, 1);
+  BOOST_TEST(
+      contains(error_of([&] { loaded_impedance(tank.loads, tank.wire, tank.grid); }), "here\""));
 }
 
 }  // namespace snpice::test

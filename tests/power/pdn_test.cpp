@@ -17,7 +17,8 @@ namespace {
 using boost::test_tools::tolerance;
 using nlohmann::json;
 
-/// Subcircuits, multipliers, a temperature coefficient, a mutual inductance and a shorted regulator.
+/// Subcircuits, multipliers, a temperature coefficient, a mutual inductance and a shorted
+/// regulator.
 constexpr std::string_view kPassiveLoads = R"(
 Vvrm in 0 dc 1 ac 0.3
 Rvrm in choke 5m tc1=0.004
@@ -71,13 +72,14 @@ struct Exact {
 Exact exact_run(std::string_view loads, const std::string& alteration, double peak_hz) {
   ScratchFolder folder;
   const auto tran = loads.find(".tran");
-  const Simulation run = simulate(
-      folder, fmt::format("{}{}", kStarCircuit, loads.substr(0, tran)),
-      {alteration, "alter idie acmag = 1", "alter vvrm acmag = 0", "save die",
-       fmt::format("ac lin 2001 {} {}", 0.8 * peak_hz, 1.2 * peak_hz),
-       std::string(loads.substr(tran + 1, loads.size() - tran - 2))});
+  const Simulation run =
+      simulate(folder, fmt::format("{}{}", kStarCircuit, loads.substr(0, tran)),
+               {alteration, "alter idie acmag = 1", "alter vvrm acmag = 0", "save die",
+                fmt::format("ac lin 2001 {} {}", 0.8 * peak_hz, 1.2 * peak_hz),
+                std::string(loads.substr(tran + 1, loads.size() - tran - 2))});
   const Eigen::VectorXd volts = run.result(1).real("v(die)");
-  return {run.result(0).complex("v(die)").cwiseAbs().maxCoeff(), volts[0] - volts.minCoeff(), run.result(1)};
+  return {run.result(0).complex("v(die)").cwiseAbs().maxCoeff(), volts[0] - volts.minCoeff(),
+          run.result(1)};
 }
 
 json study_of(ScratchFolder& folder, std::string_view loads, std::vector<std::string> flags = {}) {
@@ -101,18 +103,22 @@ void check_sensitivities(std::string_view loads, const std::map<std::string, dou
   for (const json& part : study["parts"]) {
     const std::string name = part["name"];
     const auto scaled = [&](double factor) {
-      return exact_run(loads, fmt::format("alter {} = {}", name, factor * written.at(name)), peak_hz);
+      return exact_run(loads, fmt::format("alter {} = {}", name, factor * written.at(name)),
+                       peak_hz);
     };
     const Exact more = scaled(1.01);
     const Exact less = scaled(0.99);
     const Eigen::VectorXd times = nominal.transient.scale();
-    const Eigen::ArrayXd change = more.transient.at("v(die)", times) - less.transient.at("v(die)", times);
+    const Eigen::ArrayXd change =
+        more.transient.at("v(die)", times) - less.transient.at("v(die)", times);
     // An effect under a thousandth is lost in the two simulations' own error.
     const auto check = [&](const char* key, double difference, double whole) {
       const double expected = difference / 0.02;
-      BOOST_TEST(std::abs(part[key].get<double>() - expected) < 0.02 * std::max(std::abs(expected), 1e-3 * whole),
+      BOOST_TEST(std::abs(part[key].get<double>() - expected) <
+                     0.02 * std::max(std::abs(expected), 1e-3 * whole),
                  name << " " << key << ": " << part[key] << " against " << expected);
-      BOOST_TEST_MESSAGE(name << " " << key << " " << expected / whole << " " << part[key].get<double>() / expected - 1);
+      BOOST_TEST_MESSAGE(name << " " << key << " " << expected / whole << " "
+                              << part[key].get<double>() / expected - 1);
     };
     check("d_peak_ohms", more.peak_ohms - less.peak_ohms, nominal.peak_ohms);
     check("d_droop_v", more.droop_v - less.droop_v, nominal.droop_v);
@@ -123,20 +129,35 @@ void check_sensitivities(std::string_view loads, const std::map<std::string, dou
 }  // namespace
 
 BOOST_AUTO_TEST_CASE(sensitivities_match_finite_differences_under_passive_loads) {
-  check_sensitivities(kPassiveLoads, {{"rvrm", 5e-3}, {"lvrm", 8e-9}, {"r.xbulk.r1", 12e-3}, {"l.xbulk.l1", 0.6e-9},
-                       {"c.xbulk.c1", 4.7e-6}, {"lnear", 0.5e-9}, {"rnear", 30e-3}, {"cnear", 100e-9},
-                       {"rdie", 60e-3}, {"cdie", 20e-9}});
+  check_sensitivities(kPassiveLoads, {{"rvrm", 5e-3},
+                                      {"lvrm", 8e-9},
+                                      {"r.xbulk.r1", 12e-3},
+                                      {"l.xbulk.l1", 0.6e-9},
+                                      {"c.xbulk.c1", 4.7e-6},
+                                      {"lnear", 0.5e-9},
+                                      {"rnear", 30e-3},
+                                      {"cnear", 100e-9},
+                                      {"rdie", 60e-3},
+                                      {"cdie", 20e-9}});
 }
 
 BOOST_AUTO_TEST_CASE(sensitivities_match_finite_differences_under_an_active_regulator) {
-  check_sensitivities(kActiveLoads, {{"rtop", 1e3}, {"rbottom", 1e3}, {"rgate", 20e3}, {"cgate", 1e-9}, {"resr", 40e-3},
-                       {"cout", 2e-6}, {"cdie", 50e-9}, {"rload", 2}});
+  check_sensitivities(kActiveLoads, {{"rtop", 1e3},
+                                     {"rbottom", 1e3},
+                                     {"rgate", 20e3},
+                                     {"cgate", 1e-9},
+                                     {"resr", 40e-3},
+                                     {"cout", 2e-6},
+                                     {"cdie", 50e-9},
+                                     {"rload", 2}});
 }
 
 BOOST_AUTO_TEST_CASE(a_sweep_matches_the_altered_circuit) {
   ScratchFolder folder;
-  const json study = study_of(folder, kPassiveLoads, {"--sweep", "Cnear=47n", "--sweep", "c.x*=20%", "--target", "100m"});
-  const std::vector<std::string> alterations{"alter cnear = 47n", "alter c.xbulk.c1 = 3.76u", "alter c.xbulk.c1 = 5.64u"};
+  const json study = study_of(folder, kPassiveLoads,
+                              {"--sweep", "Cnear=47n", "--sweep", "c.x*=20%", "--target", "100m"});
+  const std::vector<std::string> alterations{"alter cnear = 47n", "alter c.xbulk.c1 = 3.76u",
+                                             "alter c.xbulk.c1 = 5.64u"};
   BOOST_REQUIRE(study["sweep"].size() == alterations.size());
   for (std::size_t n = 0; n < alterations.size(); ++n) {
     const json& one = study["sweep"][n];
@@ -150,7 +171,8 @@ BOOST_AUTO_TEST_CASE(a_sweep_matches_the_altered_circuit) {
 
 BOOST_AUTO_TEST_CASE(a_model_that_is_too_small_is_said_not_to_hold) {
   ScratchFolder folder;
-  const json study = study_of(folder, kPassiveLoads, {"--order", "1", "--maxerror", "1", "--sweep", "lvrm=+50%"});
+  const json study =
+      study_of(folder, kPassiveLoads, {"--order", "1", "--maxerror", "1", "--sweep", "lvrm=+50%"});
   BOOST_TEST(!study["sweep"][0]["model_holds"].get<bool>());
   BOOST_TEST(contains(study["warnings"].dump(), "from the data's"));
 }
@@ -160,25 +182,35 @@ BOOST_AUTO_TEST_CASE(the_saved_model_serves_the_deck_and_a_later_study) {
   const json first = study_of(folder, kPassiveLoads, {"-o", "tuned.json"});
   BOOST_TEST(first["z_error"].get<double>() < 1e-3);
   BOOST_TEST(load_model(folder.path() / "tuned.json").summary.passive);
-  folder.write("saved.sp", fmt::format("*\nA1 [vrm cap die] m\n.model m touchstone(file=\"tuned.json\"){}", kPassiveLoads));
+  folder.write("saved.sp",
+               fmt::format("*\nA1 [vrm cap die] m\n.model m touchstone(file=\"tuned.json\"){}",
+                           kPassiveLoads));
   const json saved = run_snpice(folder, {"pdn", "saved.sp", "--json"}).json();
   BOOST_TEST(saved["z_error"].is_null());
   BOOST_TEST(saved["droop_v"].get<double>() == first["droop_v"].get<double>(), tolerance(1e-6));
-  const json refitted = run_snpice(folder, {"pdn", "saved.sp", "--json", "--data", "Plane.s3p"}).json();
-  BOOST_TEST(refitted["z_error_before"].get<double>() == first["z_error"].get<double>(), tolerance(1e-3));
+  const json refitted =
+      run_snpice(folder, {"pdn", "saved.sp", "--json", "--data", "Plane.s3p"}).json();
+  BOOST_TEST(refitted["z_error_before"].get<double>() == first["z_error"].get<double>(),
+             tolerance(1e-3));
 }
 
 BOOST_AUTO_TEST_CASE(other_blocks_and_lines_are_loads) {
-  constexpr std::string_view kRest = "Vvrm in 0 1\nT1 cap 0 far 0 z0=1 td=2n\nRfar far 0 3\nCdie die 0 50n\n"
-                                     "Idie die 0 pulse(0 1 1n 5n 5n 1)\n.tran 0.2n 300n\n";
+  constexpr std::string_view kRest =
+      "Vvrm in 0 1\nT1 cap 0 far 0 z0=1 td=2n\nRfar far 0 3\nCdie die 0 50n\n"
+      "Idie die 0 pulse(0 1 1n 5n 5n 1)\n.tran 0.2n 300n\n";
   ScratchFolder folder;
-  write_touchstone(sample(series_impedance(10e-3, 2e-9), make_grid(1e3, 1e10, 100, Spacing::kLogarithmic)),
-                   folder.path() / "bead.s2p");
-  const json study = study_of(folder, fmt::format(".subckt bead a b\nA1 %gd [a 0 b 0] m\n.model m touchstone(file=\"bead.s2p\")\n"
-                                                  ".ends\nXbead in vrm bead\n{}", kRest));
+  write_touchstone(
+      sample(series_impedance(10e-3, 2e-9), make_grid(1e3, 1e10, 100, Spacing::kLogarithmic)),
+      folder.path() / "bead.s2p");
+  const json study = study_of(
+      folder,
+      fmt::format(".subckt bead a b\nA1 %gd [a 0 b 0] m\n.model m touchstone(file=\"bead.s2p\")\n"
+                  ".ends\nXbead in vrm bead\n{}",
+                  kRest));
   BOOST_TEST(study["block"].get<std::string>() == "apdn");
   BOOST_TEST(study["warnings"].empty(), study["warnings"].dump());
-  const Exact exact = exact_run(fmt::format("Rb in mid 10m\nLb mid vrm 2n\n{}", kRest), "", study["peak_hz"]);
+  const Exact exact =
+      exact_run(fmt::format("Rb in mid 10m\nLb mid vrm 2n\n{}", kRest), "", study["peak_hz"]);
   BOOST_TEST(study["peak_ohms"].get<double>() == exact.peak_ohms, tolerance(0.003));
   BOOST_TEST(study["droop_v"].get<double>() == exact.droop_v, tolerance(0.003));
 }
