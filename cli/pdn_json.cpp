@@ -20,7 +20,7 @@ Json curves_json(const Study& study, const Impedance& impedance) {
 }
 
 Json node_json(const Study& study, const Evaluation& one, Eigen::Index n) {
-  const Peak peak = one.impedance.peak_of(n);
+  const ImpedancePeak peak = one.impedance.peak_of(n);
   Json node{{"node", study.observed[n]}, {"peak_ohms", peak.ohms}, {"peak_hz", peak.frequency_hz}};
   if (one.excursions.empty()) return node;
   const Excursion& swing = one.excursions[n];

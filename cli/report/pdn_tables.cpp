@@ -102,7 +102,7 @@ Table node_table(const Study& study) {
                                       : nominal.excursions[n].droop_v;
   });
   for (const Eigen::Index n : order) {
-    const Peak peak = nominal.impedance.peak_of(n);
+    const ImpedancePeak peak = nominal.impedance.peak_of(n);
     table.rows.push_back({study.observed[n], ohms(peak.ohms), hertz(peak.frequency_hz)});
     if (nominal.excursions.empty()) continue;
     const Excursion& swing = nominal.excursions[n];

@@ -35,7 +35,7 @@ struct StudyRequest {
 struct Evaluation {
   std::string label;
   Impedance impedance;  ///< The model's, over the band.
-  Peak peak;
+  ImpedancePeak peak;
   std::vector<Band> above_target;
   std::optional<Impedance> from_data;      ///< At the data's frequencies,
   Eigen::VectorXd error;                   ///< where this is the model's relative error.

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "engine/export/realization.hpp"
+#include "engine/export/sparse_system.hpp"
 
 namespace snpice {
 namespace {
@@ -29,7 +29,7 @@ std::string matrix_text(const std::vector<Coupling>& entries, std::ptrdiff_t row
 }  // namespace
 
 std::string format_state_space(const Model& model) {
-  const Realization system = realize(model);
+  const SparseSystem system = sparse_system(model);
   const auto ports = model.ports();
   std::vector<std::string> outputs;
   outputs.reserve(system.outputs.size());

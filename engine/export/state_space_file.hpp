@@ -6,7 +6,7 @@
 
 namespace snpice {
 
-/// The matrices of realization.hpp as JSON, in the format that docs/export.md gives.
+/// The matrices of sparse_system.hpp as JSON, in the format that docs/export.md gives.
 std::string format_state_space(const Model& model);
 
 }  // namespace snpice

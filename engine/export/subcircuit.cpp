@@ -7,7 +7,7 @@
 
 #include "engine/core/error.hpp"
 #include "engine/core/text.hpp"
-#include "engine/export/realization.hpp"
+#include "engine/export/sparse_system.hpp"
 
 namespace snpice {
 namespace {
@@ -22,7 +22,7 @@ std::string node(char kind, int index) { return fmt::format("{}{}", kind, index 
 class Writer {
  public:
   Writer(const Model& model, const SubcircuitStyle& style)
-      : model_(model), style_(style), system_(realize_terms(model)) {}
+      : model_(model), style_(style), system_(sparse_system_of_terms(model)) {}
 
   Subcircuit write() && {
     write_ports();
@@ -174,7 +174,7 @@ class Writer {
 
   const Model& model_;
   const SubcircuitStyle& style_;
-  Realization system_;
+  SparseSystem system_;
   std::vector<int> driver_;  ///< The port that drives each state.
   std::map<std::pair<int, double>, std::string> outputs_;
   std::map<std::pair<int, int>, std::string> pulses_;

@@ -1,5 +1,5 @@
 // A model as a SPICE subcircuit of resistors, capacitors, voltage-controlled current sources and
-// ideal lines, built from the matrices of realization.hpp.
+// ideal lines, built from the matrices of sparse_system.hpp.
 //
 // Every inner signal is the voltage of a node with one ohm to ground, into which sources sum. Waves
 // are scaled to volts, so that a = v - b, and a port is its reference R beside a current 2 b / R.

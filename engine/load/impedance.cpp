@@ -38,7 +38,7 @@ Eigen::ArrayXXd floored_size(const Eigen::MatrixXcd& ohms) {
 
 }  // namespace
 
-Peak Impedance::peak_of(Eigen::Index observation) const {
+ImpedancePeak Impedance::peak_of(Eigen::Index observation) const {
   Eigen::Index k = 0;
   const double largest = ohms.row(observation).cwiseAbs().maxCoeff(&k);
   return {observation, frequency_hz[k], largest};

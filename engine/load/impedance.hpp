@@ -17,7 +17,7 @@
 
 namespace snpice {
 
-struct Peak {
+struct ImpedancePeak {
   Eigen::Index observation = 0;
   double frequency_hz = 0;
   double ohms = 0;
@@ -28,7 +28,7 @@ struct Impedance {
   Eigen::MatrixXcd ohms;  ///< A row for each observation, a column for each frequency.
 
   /// One observation's largest sample.
-  [[nodiscard]] Peak peak_of(Eigen::Index observation) const;
+  [[nodiscard]] ImpedancePeak peak_of(Eigen::Index observation) const;
 
   /// Adds the frequencies of `more`, keeping the order.
   void insert(const Impedance& more);

@@ -9,15 +9,15 @@
 
 namespace snpice {
 
-Peak find_peak(const Loads& loads, const Model& model, const Impedance& samples) {
+ImpedancePeak find_peak(const Loads& loads, const Model& model, const Impedance& samples) {
   const std::vector<double>& f = samples.frequency_hz;
   const Eigen::VectorXd envelope = samples.ohms.cwiseAbs().colwise().maxCoeff();
   const Response response(model);
   LoadedNetwork network(loads, model.reference_ohms);
-  Peak best;
+  ImpedancePeak best;
   const auto try_at = [&](double frequency_hz) {
     network.factor(frequency_hz, response.at(frequency_hz));
-    Peak here{0, frequency_hz, 0};
+    ImpedancePeak here{0, frequency_hz, 0};
     here.ohms = loads.observed(network.excited()).cwiseAbs().maxCoeff(&here.observation);
     if (here.ohms >= best.ohms) best = here;
     return -here.ohms;
@@ -40,7 +40,8 @@ Peak find_peak(const Loads& loads, const Model& model, const Impedance& samples)
   return best;
 }
 
-std::vector<double> peak_sensitivities(const Loads& loads, const Model& model, const Peak& peak) {
+std::vector<double> peak_sensitivities(const Loads& loads, const Model& model,
+                                       const ImpedancePeak& peak) {
   const Terminals place = loads.observations[peak.observation].terminals;
   LoadedNetwork network(loads, model.reference_ohms);
   network.factor(peak.frequency_hz, Response(model).at(peak.frequency_hz));

@@ -10,11 +10,12 @@ namespace snpice {
 
 /// The largest |Z| of any observation. `samples` are the model's, above DC; the maximum is then
 /// sought between them.
-Peak find_peak(const Loads& loads, const Model& model, const Impedance& samples);
+ImpedancePeak find_peak(const Loads& loads, const Model& model, const Impedance& samples);
 
 /// For each part, d|Z| / d(ln value) at the peak in ohms, from one solve and one adjoint solve.
 /// The peak's own move in frequency changes its height only to second order.
-std::vector<double> peak_sensitivities(const Loads& loads, const Model& model, const Peak& peak);
+std::vector<double> peak_sensitivities(const Loads& loads, const Model& model,
+                                       const ImpedancePeak& peak);
 
 /// For each capacitor among the parts, the largest |Z| at these frequencies once it is taken out.
 /// That is no small change, but it has rank one, so the Sherman-Morrison formula gives it exactly

@@ -48,7 +48,7 @@ BOOST_AUTO_TEST_CASE(a_tank_peaks_at_its_resistance_between_the_samples) {
   const Tank tank(10);
   const Impedance impedance = loaded_impedance(tank.loads, tank.wire, tank.grid);
   BOOST_TEST(impedance.peak_of(0).ohms < 5);
-  const Peak peak = find_peak(tank.loads, tank.wire, impedance);
+  const ImpedancePeak peak = find_peak(tank.loads, tank.wire, impedance);
   BOOST_TEST(peak.ohms == 10, tolerance(1e-6));
   BOOST_TEST(peak.frequency_hz == 1 / (kTwoPi * std::sqrt(1e-15)), tolerance(1e-6));
   const std::vector<double> slopes = peak_sensitivities(tank.loads, tank.wire, peak);

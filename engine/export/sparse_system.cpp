@@ -1,4 +1,4 @@
-#include "engine/export/realization.hpp"
+#include "engine/export/sparse_system.hpp"
 
 #include <cmath>
 
@@ -17,7 +17,7 @@ bool column_uses(const Model& model, int column, std::size_t pole) {
 }
 
 /// Adds the states of one port. Returns each pole's first state, or -1 for an unused pole.
-std::vector<int> add_states(const Model& model, int port, Realization& system) {
+std::vector<int> add_states(const Model& model, int port, SparseSystem& system) {
   std::vector<int> first(model.poles.size(), -1);
   for (std::size_t k = 0; k < model.poles.size(); ++k) {
     if (!column_uses(model, port, k)) continue;
@@ -49,8 +49,8 @@ void add_residues(const Model& model, const std::vector<Complex>& residues,
 
 }  // namespace
 
-Realization realize_terms(const Model& model) {
-  Realization system;
+SparseSystem sparse_system_of_terms(const Model& model) {
+  SparseSystem system;
   for (int j = 0; j < model.ports(); ++j) {
     const std::vector<int> first = add_states(model, j, system);
     add_residues(model, model.pulse.residues, first, j, system.pulses.emplace_back());
@@ -65,8 +65,8 @@ Realization realize_terms(const Model& model) {
   return system;
 }
 
-Realization realize(const Model& model) {
-  Realization system = realize_terms(model);
+SparseSystem sparse_system(const Model& model) {
+  SparseSystem system = sparse_system_of_terms(model);
   for (int j = 0; j < model.ports(); ++j) {
     for (int i = 0; i < model.ports(); ++i) {
       const TapRun& taps = model.entry(i, j).taps;

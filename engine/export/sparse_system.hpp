@@ -26,7 +26,7 @@ struct DelayedOutput {
   std::vector<Coupling> d;
 };
 
-struct Realization {
+struct SparseSystem {
   int states = 0;
   std::vector<double> rates;  ///< |p| of each state, in rad/s.
   std::vector<Coupling> a;
@@ -37,9 +37,9 @@ struct Realization {
 };
 
 /// The model's terms. Its taps are left for the caller to build from `pulses`.
-Realization realize_terms(const Model& model);
+SparseSystem sparse_system_of_terms(const Model& model);
 
 /// The whole model, with an output for each tap.
-Realization realize(const Model& model);
+SparseSystem sparse_system(const Model& model);
 
 }  // namespace snpice
