@@ -27,7 +27,7 @@ std::string netlist_lines(const fs::path& file, Findings& findings) {
   if (!fits_in_quotes(name)) {
     name = plain_file_name(file.filename().string());
     findings.overview.notes.push_back(fmt::format(
-        "ngspice cannot read this file's path. Copy or link it as {} beside the netlist.", name));
+        "ngspice may misread this file's path. Copy or link it as {} beside the netlist.", name));
   }
   std::string model = lower_case(plain_file_name(file.stem().string()));
   std::ranges::replace_if(

@@ -1,5 +1,3 @@
-#include "engine/fit/fit.hpp"
-
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
@@ -7,7 +5,7 @@
 #include "cli/commands.hpp"
 #include "cli/model_facts.hpp"
 #include "cli/report/network_pages.hpp"
-#include "driver/interrupt.hpp"
+#include "engine/core/error.hpp"
 #include "engine/data/file_io.hpp"
 #include "engine/model/file.hpp"
 #include "engine/model/source.hpp"
@@ -15,28 +13,13 @@
 namespace snpice::cli {
 namespace {
 
-/// The page shows the model before enforcement too, which the cache does not keep.
-ObtainedModel fit_for_page(const std::filesystem::path& file, const NetworkData& data,
-                           const FitOptions& options, const Progress& progress, Model& before) {
-  try {
-    return {fit(data, options, progress, &before), Origin::kFitted};
-  } catch (const OptionError&) {
-    throw;
-  } catch (const Interrupted&) {
-    throw;
-  } catch (const Error& error) {
-    throw Error(fmt::format("{}: {}", file.string(), error.what()));
-  }
-}
-
 int run(const Arguments& arguments, Console& console) {
   const auto& file = arguments.operand;
   const FitOptions options = fit_options(arguments);
   const auto output = arguments.output("output");
   const auto page = arguments.output("report");
-  const NetworkData data = page ? obtain_data(file, options) : NetworkData{};
-  Model before;
-  const auto [fitted, origin] = page ? fit_for_page(file, data, options, console.progress(), before)
+  FitHistory history = page ? fit_anew(file, options, console.progress()) : FitHistory{};
+  const auto [fitted, origin] = page ? ObtainedModel{std::move(history.fitted), Origin::kFitted}
                                      : obtain_model(file, options, console.progress());
   if (origin == Origin::kSaved) {
     throw Error(file.string() + " is a model already; fit the data that it was made from");
@@ -55,7 +38,8 @@ int run(const Arguments& arguments, Console& console) {
     wrote(*output);
   }
   if (page) {
-    write_file(*page, report::fit_page(fit_overview(file, fitted), data, fitted.model,
+    const Model& before = history.before_enforcement;
+    write_file(*page, report::fit_page(fit_overview(file, fitted), history.data, fitted.model,
                                        before.ports() > 0 ? &before : nullptr));
     wrote(*page);
   }

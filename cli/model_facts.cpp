@@ -37,6 +37,7 @@ Json summary_json(const FittedModel& fitted) {
           {"lowest_hz", summary.lowest_hz},
           {"highest_hz", summary.highest_hz},
           {"reference_ohms", model.reference_ohms},
+          {"turns", summary.turns},
           {"order", order(model.poles)},
           {"delays", delay_count(model)},
           {"longest_delay_s", longest_delay_s(model)},

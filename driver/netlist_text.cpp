@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/core/text.hpp"
+
 namespace snpice {
 namespace {
 
@@ -11,8 +13,14 @@ bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' || c == '\x
 
 bool fits_in_quotes(std::string_view name) {
   const auto has = [&](std::string_view part) { return name.find(part) != std::string_view::npos; };
+  const auto is_keyword = [](std::string_view word) {
+    const std::string lowered = lower_case(word);
+    return lowered == "gnd" || lowered == "temper" || lowered == "vdmos";
+  };
   return name.find_first_of("\"';${}=\\") == std::string_view::npos && !has("//") && !has("  ") &&
-         !has("gnd") && !has("GND") && std::ranges::none_of(name, is_control);
+         !has("\u00B5") && !has("\u03BC") && trim(name) == name &&
+         std::ranges::none_of(name, is_control) &&
+         std::ranges::none_of(split(name, " ,()/"), is_keyword);
 }
 
 std::string plain_file_name(std::string_view name) {

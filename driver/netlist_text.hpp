@@ -8,7 +8,7 @@
 namespace snpice {
 
 /// Whether ngspice passes `name` on unharmed, but for its case, between double quotes. It finds
-/// comments and expressions even there, and closes up spaces beside "=".
+/// comments, expressions and keywords even there, and spells the micro sign as "u".
 bool fits_in_quotes(std::string_view name);
 
 /// `name` with "_" for all but ASCII letters, digits, "." and "-".

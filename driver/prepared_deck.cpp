@@ -2,13 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <cstdlib>
-
 #include "driver/netlist_text.hpp"
 #include "driver/statement.hpp"
 #include "engine/core/error.hpp"
 #include "engine/core/text.hpp"
 #include "engine/data/paths.hpp"
+#include "engine/model/file.hpp"
 #include "engine/model/source.hpp"
 
 namespace snpice {
@@ -16,31 +15,20 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path make_temporary_folder() {
-  std::string name = (fs::temp_directory_path() / "snpice-XXXXXX").string();
-  if (mkdtemp(name.data()) == nullptr) throw Error("cannot make the folder " + name);
-  return name;
+int port_count(const fs::path& file) {
+  const bool saved = file_kind(file) == FileKind::kModel;
+  return static_cast<int>(saved ? load_model(file).model.ports() : obtain_data(file).ports());
 }
-
-int port_count(const fs::path& file) { return static_cast<int>(obtain_data(file).ports()); }
 
 }  // namespace
 
-// Delegating makes the destructor run, and remove the links, when prepare() throws.
-PreparedDeck::PreparedDeck(const fs::path& file) : PreparedDeck() {
-  deck_ = read_deck(file);
-  folder_ = deck_.folder();
+PreparedDeck::PreparedDeck(const fs::path& file) : deck_(read_deck(file)), folder_(deck_.folder()) {
   prepare();
 }
 
 PreparedDeck::PreparedDeck(const fs::path& file, const fs::path& destination)
     : deck_(read_deck(file)), folder_(tidy_path(destination).parent_path()), links_(folder_) {
   prepare();
-}
-
-PreparedDeck::~PreparedDeck() {
-  std::error_code ignored;
-  if (links_are_temporary_) fs::remove_all(links_, ignored);
 }
 
 std::vector<fs::path> PreparedDeck::inputs() const {
@@ -70,14 +58,11 @@ std::string PreparedDeck::spell(const fs::path& file) {
     if (fits_in_quotes(name.string())) return name;
   }
   const fs::path link = link_to(file);
-  return links_are_temporary_ ? link : link.filename();
+  return temporary_ ? link : link.filename();
 }
 
 fs::path PreparedDeck::link_to(const fs::path& file) {
-  if (links_.empty()) {
-    links_ = make_temporary_folder();
-    links_are_temporary_ = true;
-  }
+  if (links_.empty()) links_ = temporary_.emplace().path();
   for (int number = 1;; ++number) {
     fs::path link =
         links_ / fmt::format("data{}{}", number, plain_file_name(file.extension().string()));

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "driver/deck.hpp"
 #include "driver/hspice.hpp"
+#include "driver/temporary_folder.hpp"
 
 namespace snpice {
 
@@ -17,9 +19,6 @@ class PreparedDeck {
   explicit PreparedDeck(const std::filesystem::path& file);
   /// To be written as `destination`. Links are made beside it, and stay.
   PreparedDeck(const std::filesystem::path& file, const std::filesystem::path& destination);
-  ~PreparedDeck();
-  PreparedDeck(const PreparedDeck&) = delete;
-  PreparedDeck& operator=(const PreparedDeck&) = delete;
 
   [[nodiscard]] const Deck& deck() const { return deck_; }
   [[nodiscard]] Deck& deck() { return deck_; }
@@ -28,7 +27,6 @@ class PreparedDeck {
   [[nodiscard]] std::vector<std::filesystem::path> inputs() const;
 
  private:
-  PreparedDeck() = default;
   void prepare();
   [[nodiscard]] std::filesystem::path find(const std::string& name,
                                            const std::filesystem::path& from) const;
@@ -41,7 +39,7 @@ class PreparedDeck {
   std::vector<std::filesystem::path> data_files_;
   std::filesystem::path folder_;  ///< Where ngspice will take the deck to be.
   std::filesystem::path links_;
-  bool links_are_temporary_ = false;
+  std::optional<TemporaryFolder> temporary_;
 };
 
 }  // namespace snpice

@@ -20,5 +20,5 @@ snpice_plugin = shared_module(
   link_args: '-Wl,--version-script=' + exports,
   link_depends: exports,
   install: true,
-  install_dir: get_option('libdir') / 'ngspice',
+  install_dir: 'lib/ngspice',
 )

@@ -7,6 +7,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export SNPICE_DEV_CACHE="${SNPICE_DEV_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/snpice-dev}"
 venv="$SNPICE_DEV_CACHE/venv"
 export SNPICE_PYTHON="$venv/bin/python"
+export SNPICE_JOBS="${SNPICE_JOBS:-$(nproc)}"
 
 # With these, ccache serves a checkout in any folder.
 export CCACHE_BASEDIR="$PWD" CCACHE_NOHASHDIR=1

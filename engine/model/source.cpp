@@ -37,14 +37,17 @@ FittedModel saved_model(std::string bytes, const std::filesystem::path& file, Fi
   return fitted;
 }
 
-FittedModel fit_content(std::string bytes, const std::filesystem::path& file,
-                        const FitOptions& options, const Progress& progress) {
-  const auto [data, transients] =
+FitHistory fit_content(std::string bytes, const std::filesystem::path& file,
+                       const FitOptions& options, const Progress& progress, bool keep_before) {
+  auto [data, transients] =
       kind_of_content(bytes) == FileKind::kWaveforms
           ? parse_waveforms(std::move(bytes), file, options)
           : RecordedNetwork{data_of_content(std::move(bytes), file, options), {}};
+  FitHistory history{.data = std::move(data), .before_enforcement = {}, .fitted = {}};
   try {
-    return fit(data, options, progress, nullptr, transients.get());
+    history.fitted = fit(history.data, options, progress,
+                         keep_before ? &history.before_enforcement : nullptr, transients.get());
+    return history;
   } catch (const Error& error) {
     if (typeid(error) != typeid(Error)) throw;  // A bad option, or the caller's own way to cancel.
     throw Error(fmt::format("{}: {}", file.string(), error.what()));
@@ -68,10 +71,16 @@ ObtainedModel obtain_model(const std::filesystem::path& file, const FitOptions& 
   Origin origin = Origin::kCached;
   const auto make = [&] {
     origin = Origin::kFitted;
-    return fit_content(std::move(bytes), file, options, progress);
+    return fit_content(std::move(bytes), file, options, progress, false).fitted;
   };
   FittedModel fitted = cached(cache_folder(), cache_key(bytes, file, options), make, progress);
   return {std::move(fitted), origin};
+}
+
+FitHistory fit_anew(const std::filesystem::path& file, const FitOptions& options,
+                    const Progress& progress) {
+  validate(options);
+  return fit_content(read_file(file), file, options, progress, true);
 }
 
 }  // namespace snpice

@@ -45,4 +45,15 @@ struct ObtainedModel {
 ObtainedModel obtain_model(const std::filesystem::path& file, const FitOptions& options = {},
                            const Progress& progress = {});
 
+/// A fit with what led to it, of which the cache keeps only the end.
+struct FitHistory {
+  NetworkData data;
+  Model before_enforcement;
+  FittedModel fitted;
+};
+
+/// Fits as obtain_model() would, but never from the cache. A saved model is refused.
+FitHistory fit_anew(const std::filesystem::path& file, const FitOptions& options = {},
+                    const Progress& progress = {});
+
 }  // namespace snpice

@@ -15,7 +15,7 @@ using boost::test_tools::tolerance;
 BOOST_FIXTURE_TEST_SUITE(frame, Workplace)
 
 BOOST_AUTO_TEST_CASE(every_command_has_help_with_an_example_and_refuses_bad_usage) {
-  for (const std::string name : {"check", "fit", "run", "test", "setup"}) {
+  for (const std::string name : {"check", "fit", "run", "pdn", "export", "test", "setup"}) {
     const Answer help = snpice({name, "--help"});
     BOOST_TEST(help.status == 0);
     BOOST_TEST(contains(help.out, "Example:\n  snpice " + name));

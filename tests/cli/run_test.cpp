@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <array>
 #include <cmath>
 
@@ -152,6 +154,34 @@ BOOST_AUTO_TEST_CASE(awkward_folders_and_files_work) {
   BOOST_TEST(contains(read("x.cir"), "file=\"data1.s2p\""));
   BOOST_TEST(measured(snpice({"run", "x.cir", "--json"}), "top") == 0.5, tolerance(1e-3));
   BOOST_TEST(!has("oops"));
+}
+
+BOOST_AUTO_TEST_CASE(names_that_ngspice_would_rewrite_reach_their_files) {
+  for (const char* name :
+       {"a gnd b.s2p", "sig_gnd.s2p", "10\u00B5m.s2p", "a temper b.s2p", "w=a.s2p"}) {
+    write_lines(name);
+    write("a.cir",
+          std::string("t\nV1 in 0 1\nR1 out 0 50\n.dc V1 0 1 1\n.meas dc top max v(out)\n") +
+              "A1 [in out] m\n.model m touchstone(file=\"" + name + "\")\n");
+    BOOST_TEST(measured(snpice({"run", "a.cir", "--json"}), "top") == 0.5, tolerance(1e-3));
+  }
+  BOOST_TEST(snpice({"check", "sig_gnd.s2p", "--json"}).json()["warnings"].empty());
+}
+
+BOOST_AUTO_TEST_CASE(an_amplifier_keeps_its_gain_and_its_direction) {
+  std::string text = "# GHz S RI R 50\n";
+  for (int k = 0; k <= 40; ++k) {
+    const Complex gain = -10.0 / Complex(1, k / 8.0);
+    text += fmt::format("{} 0 0 {} {} 0.01 0 0 0\n", k / 4.0, gain.real(), gain.imag());
+  }
+  write("amp.s2p", text);
+  write("a.cir",
+        "t\nV1 s 0 pulse(0 0.2 0 10p)\nR1 s in 50\nA1 [in out] m\nR2 out 0 50\n"
+        "R3 back 0 50\nA2 [back driven] m\nR4 s driven 50\n.model m touchstone(file=\"amp.s2p\")\n"
+        ".tran 10p 2n\n.meas tran forward min v(out)\n.meas tran reverse max v(back)\n");
+  const Answer answer = snpice({"run", "a.cir", "--json"});
+  BOOST_TEST(measured(answer, "forward") == -1.0, tolerance(1e-3));
+  BOOST_TEST(measured(answer, "reverse") == 1e-3, tolerance(1e-2));
 }
 
 BOOST_AUTO_TEST_CASE(the_eye_of_a_clock_is_its_swing_and_a_whole_bit) {

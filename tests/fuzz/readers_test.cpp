@@ -82,6 +82,23 @@ BOOST_AUTO_TEST_CASE(model_file) {
        });
 }
 
+BOOST_AUTO_TEST_CASE(waveforms) {
+  constexpr int kRows = 64;
+  std::string csv = "Scope export\ntime (ps);a1 [mV];b1 [mV]\n";
+  std::string raw = fmt::format(
+      "Title: t\nPlotname: Transient Analysis\nFlags: real\nNo. Variables: 3\nNo. Points: {}\n"
+      "Variables:\n\t0\ttime\ttime\n\t1\tv(p1)\tvoltage\n\t2\ti(vp1)\tcurrent\nValues:\n",
+      kRows);
+  for (int k = 0; k < kRows; ++k) {
+    const double pulse = std::round(1000 * std::exp(-(k - 10) * (k - 10) / 8.0));
+    csv += fmt::format("{};{};{}\n", k, pulse, pulse / 4);
+    raw += fmt::format("{0}\t{0}e-12\n\t{1}\n\t{2}\n", k, pulse, pulse / 80);
+  }
+  fuzz({csv, raw},
+       {",", ";", "a2", "b1_2", "v1", "i1", "(ns)", "[A]", "complex", "Binary:\n", "Values:\n"},
+       [](const std::string& bytes) { require_sound(data_of_content(bytes, "w.csv")); });
+}
+
 BOOST_AUTO_TEST_CASE(deck_translation) {
   const DataFiles files{
       .find = [](const std::string& name, const auto&) { return std::filesystem::path(name); },

@@ -4,9 +4,11 @@
 #include <unistd.h>
 
 #include <chrono>
+#include <clocale>
 #include <csignal>
 #include <cstdlib>
 #include <fstream>
+#include <locale>
 #include <thread>
 
 #include "engine/core/error.hpp"
@@ -16,7 +18,7 @@
 #include "engine/model/file.hpp"
 #include "engine/model/response.hpp"
 #include "tests/model/models.hpp"
-#include "tests/support/environment.hpp"
+#include "tests/support/ngspice.hpp"
 
 namespace snpice::test {
 namespace {
@@ -90,6 +92,26 @@ BOOST_FIXTURE_TEST_CASE(a_damaged_or_unusable_cache_costs_only_a_refit, Workplac
   }
   setenv("SNPICE_CACHE", (file / "not a folder").c_str(), 1);  // Not even root can write there.
   BOOST_TEST((obtain_model(file).fitted.model == model));
+}
+
+BOOST_FIXTURE_TEST_CASE(a_host_in_a_comma_locale_gets_the_same_model, Workplace) {
+  const fs::path file = write_data("a.s1p", 0.1);
+  FitOptions options;
+  options.tol = 1.5e-4;
+  const FittedModel expected = obtain_model(file, options).fitted;
+  const Simulation made =
+      Process(path(), {"localedef", "-i", "de_DE", "-f", "ISO-8859-1", "./german"}).finish();
+  BOOST_TEST_REQUIRE(made.status == 0, made.log);
+
+  BOOST_TEST(succeeds(start([&] {
+    setenv("LOCPATH", path().c_str(), 1);
+    std::locale::global(std::locale("german"));
+    set_option(options, "tol", "1.5e-4");
+    const ObtainedModel found = obtain_model(file, options);
+    save_model(fit_anew(file, options).fitted, path() / "saved.json");
+    return *std::localeconv()->decimal_point == ',' && found.fitted == expected;
+  })));
+  BOOST_TEST((load_model(path() / "saved.json").model == expected.model));
 }
 
 BOOST_FIXTURE_TEST_CASE(eight_processes_fit_once, Workplace) {

@@ -15,8 +15,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "scripts/tools"))
 
+from project import JOBS  # noqa: E402
 from real_files import tally_of  # noqa: E402
 from tally import Tally, of_program  # noqa: E402
+
+STAGING = tempfile.TemporaryDirectory()
+unittest.addModuleCleanup(STAGING.cleanup)
 
 # 50 ohms in parallel with 2 pF.
 DECK = """An RC load
@@ -42,44 +46,88 @@ def run(*command, **options):
     return result.stdout + result.stderr
 
 
-class Installed(unittest.TestCase):
-    @classmethod
-    def setUpClass(cls):
-        cls.home = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
-        cls.root = cls.home / "root"
-        run("meson", "install", "-C", ROOT / "build", "--no-rebuild", "--destdir", cls.root)
-        cls.snpice = next(cls.root.rglob("bin/snpice"))
-        cls.work = cls.home / "work"
-        cls.work.mkdir()
+def clone_into(folder):
+    """The working tree as it stands, committed elsewhere and cloned from that URL."""
+    origin = folder / "origin.git"
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    run(*git, "init", "--bare", origin)
+    for words in (["add", "--all"], ["commit", "--no-gpg-sign", "--message=Test"]):
+        run(*git, f"--git-dir={origin}", f"--work-tree={ROOT}", *words, cwd=ROOT)
+    run(*git, "clone", origin.as_uri(), folder / "clone")
+    return folder / "clone"
+
+
+def setUpModule():
+    """Installs both ways from a clone, as docs/install.md says, and then deletes the clone."""
+    with tempfile.TemporaryDirectory() as folder:
+        clone = clone_into(Path(folder))
+        run("meson", "setup", "build", cwd=clone)
+        run("ninja", "-C", "build", "-j", str(JOBS), "installables", cwd=clone)
+        run("meson", "install", "-C", "build", "--no-rebuild", "--destdir", WithMeson.root, cwd=clone)
+        run(clone / "scripts/package")
+        (package,) = clone.glob("build-package/snpice_*.deb")
+        run("dpkg-deb", "--raw-extract", package, AsPackage.root)
+
+
+class Installed:
+    """What must work after either kind of installation, which is staged under `root`."""
+
+    def setUp(self):
+        self.home = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.snpice = self.root / self.prefix / "bin/snpice"
+        self.work = self.home / "work"
+        self.work.mkdir()
         rows = [(hz, reflection(hz)) for hz in range(0, 10**10, 10**8)]
         lines = [f"{hz} {s.real} {s.imag}\n" for hz, s in rows]
-        (cls.work / "Load.s1p").write_text("# Hz S RI R 50\n" + "".join(lines))
-        (cls.work / "deck.cir").write_text(DECK)
+        (self.work / "Load.s1p").write_text("# Hz S RI R 50\n" + "".join(lines))
+        (self.work / "deck.cir").write_text(DECK)
 
     def as_user(self, *command, **variables):
         kept = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS")}
         environment = kept | {"PATH": os.environ["PATH"], "HOME": str(self.home)} | variables
         return run(*command, cwd=self.work, env=environment)
 
-    def test_stock_ngspice_runs_a_deck_after_setup(self):
-        self.assertIn(f"{self.root}/usr/local/lib/ngspice", self.as_user(self.snpice, "setup"))
-        log = self.as_user("ngspice", "-b", "deck.cir")
+    def assert_divides(self, log):
         self.assertAlmostEqual(float(re.search(r"level\s*=\s*(\S+)", log)[1]), 0.25, places=4)
 
-    def test_an_outside_program_builds_and_runs(self):
-        description = next(self.root.rglob("snpice.pc"))
-        prefix = f"--define-variable=prefix={self.snpice.parents[1]}"
-        flags = run("pkg-config", prefix, "--cflags", "--libs", description)
-        source = Path(__file__).with_name("outside_program.cpp")
-        self.as_user("g++", "-std=c++20", source, "-o", "outside", *shlex.split(flags))
-        printed = self.as_user("./outside", "Load.s1p", LD_LIBRARY_PATH=description.parents[1])
-        self.assertAlmostEqual(float(printed), abs(reflection(1e9)), places=3)
+    def test_the_command_runs_a_deck_with_no_setup(self):
+        self.assert_divides(self.as_user(self.snpice, "run", "deck.cir"))
+
+    def test_stock_ngspice_runs_a_deck_after_setup(self):
+        plugin = self.root / self.prefix / "lib/ngspice/snpice.cm"
+        self.assertIn(str(plugin), self.as_user(self.snpice, "setup"))
+        self.assert_divides(self.as_user(os.environ.get("NGSPICE", "ngspice"), "-b", "deck.cir"))
 
     def test_the_manual_has_every_command_and_flag(self):
         page = self.as_user("man", "--warnings", "-l", next(self.root.rglob("snpice.1")))
         self.assertNotIn("warning:", page)
         for words in ["snpice fit", "snpice check", "snpice setup", "--tol", "SNPICE_CACHE"]:
             self.assertIn(words, page)
+
+
+class WithMeson(Installed, unittest.TestCase):
+    root = Path(STAGING.name) / "meson"
+    prefix = "usr/local"
+
+
+class AsPackage(Installed, unittest.TestCase):
+    root = Path(STAGING.name) / "package"
+    prefix = "usr"
+
+    def test_it_depends_on_ngspice_and_on_the_libraries_that_it_links(self):
+        control = (self.root / "DEBIAN/control").read_text()
+        depends = re.search(r"^Depends: (.*)", control, re.MULTILINE)[1]
+        for package in ["ngspice", "libngspice0", "libstdc++6", "libklu1"]:
+            self.assertIn(package, [clause.split()[0] for clause in depends.split(",")])
+
+    def test_an_outside_program_builds_and_runs(self):
+        description = next(self.root.rglob("snpice.pc"))
+        prefix = f"--define-variable=prefix={self.root / self.prefix}"
+        flags = run("pkg-config", prefix, "--cflags", "--libs", description)
+        source = Path(__file__).with_name("outside_program.cpp")
+        self.as_user("g++", "-std=c++20", source, "-o", "outside", *shlex.split(flags))
+        printed = self.as_user("./outside", "Load.s1p", LD_LIBRARY_PATH=description.parents[1])
+        self.assertAlmostEqual(float(printed), abs(reflection(1e9)), places=3)
 
 
 class Demo(unittest.TestCase):
