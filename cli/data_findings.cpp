@@ -15,6 +15,10 @@ namespace {
 
 /// Data that starts above this share of its top frequency says too little about DC.
 constexpr double kHighBand = 0.05;
+/// With fewer, nothing shows how the response runs between them.
+constexpr int kFewestPoints = 8;
+/// A smaller flaw is the rounding of the file's numbers.
+constexpr double kNegligible = 1e-9;
 constexpr std::size_t kMostDelaysListed = 8;
 
 std::string hertz(double frequency_hz) { return format_quantity(frequency_hz, "Hz"); }
@@ -33,12 +37,16 @@ void add_band(const NetworkData& data, Findings& findings) {
   const double highest = data.frequency_hz.back();
   findings.overview.facts = {
       {"Ports", std::to_string(data.ports())},
-      {"Band", fmt::format("{} to {}, {} points", hertz(lowest), hertz(highest), data.points())},
+      {"Band", data.points() == 1 ? hertz(lowest) + " only" : fmt::format("{} to {}, {} points", hertz(lowest), hertz(highest), data.points())},
       {"DC point", lowest == 0 ? "yes" : "no; a fit extrapolates one"},
       {"Reference", describe_references(data.reference_ohms)}};
   findings.figures = {{"ports", data.ports()}, {"points", data.points()},
                       {"lowest_hz", lowest},   {"highest_hz", highest},
                       {"has_dc", lowest == 0}, {"reference_ohms", data.reference_ohms}};
+  if (data.points() < kFewestPoints) {
+    doubt(findings, report::Grade::kDoubtful,
+          "The data has too few frequencies to judge, and a model will be a guess between them.");
+  }
   if (lowest > kHighBand * highest) {
     doubt(findings, report::Grade::kDoubtful,
           fmt::format("The data starts at {}, so bias points and slow signals will be guesses.",
@@ -49,7 +57,7 @@ void add_band(const NetworkData& data, Findings& findings) {
 void add_grade(const std::string& label, const QualityFigure& figure, const std::string& worst,
                Findings& findings) {
   std::string text = fmt::format("{} ({:.2f}%)", to_string(figure.grade), figure.percent);
-  if (figure.worst > 0) text += fmt::format("; {} at {}", worst, hertz(figure.worst_hz));
+  if (figure.worst > kNegligible) text += fmt::format("; {} at {}", worst, hertz(figure.worst_hz));
   findings.overview.facts.emplace_back(label, text);
   findings.figures[lower_case(label)] = {{"percent", figure.percent},
                                          {"grade", to_string(figure.grade)},

@@ -79,10 +79,11 @@ BOOST_AUTO_TEST_CASE(gain_is_reported_with_its_frequency) {
 }
 
 BOOST_AUTO_TEST_CASE(a_file_of_one_point_is_described) {
-  write("one.s1p", "# GHz S MA R 50\n1 0.5 0\n");
+  write("one.s1p", "# GHz S MA R 50\n0 0.5 0\n");
   const Answer answer = snpice({"check", "one.s1p", "--json", "--report", "one.html"});
   BOOST_TEST(answer.status == 0, answer.err);
   BOOST_TEST(answer.json()["points"] == 1);
+  BOOST_TEST(answer.json()["grade"] == "doubtful");
 }
 
 BOOST_AUTO_TEST_CASE(a_model_is_proved_anew_whatever_it_claims) {
@@ -120,7 +121,7 @@ BOOST_AUTO_TEST_CASE(the_saved_model_has_the_closed_form_response) {
   BOOST_TEST(first["passive"] == true);
   const Complex s21 = Response(load_model(path() / "rl.json").model).at(3.3e9)(1, 0);
   BOOST_TEST(std::abs(s21 - 100.0 / Complex(150, kTwoPi * 3.3)) < 1e-4);
-  BOOST_TEST(snpice({"fit", "rl.s2p", "--tol=10u", "--json"}).json()["origin"] == "cached");
+  BOOST_TEST(snpice({"fit", "rl.s2p", "--tol=0.00001", "--json"}).json()["origin"] == "cached");
   BOOST_TEST(contains(snpice({"fit", "rl.json"}).err, "a model already"));
 }
 

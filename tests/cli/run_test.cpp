@@ -202,8 +202,12 @@ BOOST_AUTO_TEST_CASE(the_eye_of_a_clock_is_its_swing_and_a_whole_bit) {
 
 BOOST_AUTO_TEST_CASE(an_interrupted_run_keeps_what_it_has) {
   write("long.cir", std::string(kLowPass) +
-                        ".control\ntran 1n 10n\nshell kill -INT `cat pid`\ntran 1n 1000\n.endc\n");
-  const Answer answer = shell(R"(echo $$ >pid; exec "$0" run long.cir -o part.raw --json)");
+                        ".control\ntran 1n 10n\necho now > started\ntran 1n 10m\n.endc\n");
+  const Answer answer = shell(R"(
+    "$0" run long.cir -o part.raw --json &
+    until [ -e started ] || ! kill -0 $!; do sleep 0.05; done
+    kill -INT $!
+    wait $!)");
   BOOST_TEST(answer.status == 1);
   BOOST_TEST(answer.json()["interrupted"] == true);
   BOOST_TEST(parse_raw(read("part.raw"), "part.raw").size() == 2);

@@ -86,7 +86,7 @@ BOOST_AUTO_TEST_CASE(a_saved_waveform_is_within_a_tenth_of_its_tolerance) {
     const Baseline whole = waveform(time_s, volts);
     save_baseline(compact(whole, rules_of()), folder.path() / "b.json");
     const Baseline saved = load_baseline(folder.path() / "b.json");
-    BOOST_TEST(saved.traces.at(0).signal.real.size() < 1000);
+    BOOST_TEST(saved.traces.at(0).signal.real.size() < volts.size() / 4);
     BOOST_TEST(verdict(saved, whole, "tolerance reltol=0.1% abstol=0.1u") == "same");
     BOOST_TEST(contains(verdict(saved, whole, "tolerance reltol=0.01% abstol=0"), "too coarse"));
   }

@@ -100,12 +100,12 @@ BOOST_FIXTURE_TEST_CASE(a_host_in_a_comma_locale_gets_the_same_model, Workplace)
   options.tol = 1.5e-4;
   const FittedModel expected = obtain_model(file, options).fitted;
   const Simulation made =
-      Process(path(), {"localedef", "-i", "de_DE", "-f", "ISO-8859-1", "./german"}).finish();
+      Process(path(), {"localedef", "-i", "de_DE", "-f", "ISO-8859-1", "./comma"}).finish();
   BOOST_TEST_REQUIRE(made.status == 0, made.log);
 
   BOOST_TEST(succeeds(start([&] {
     setenv("LOCPATH", path().c_str(), 1);
-    std::locale::global(std::locale("german"));
+    std::locale::global(std::locale("comma"));
     set_option(options, "tol", "1.5e-4");
     const ObtainedModel found = obtain_model(file, options);
     save_model(fit_anew(file, options).fitted, path() / "saved.json");
