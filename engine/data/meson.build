@@ -2,6 +2,7 @@ engine_sources += files(
   'convert.cpp',
   'decode.cpp',
   'file_io.cpp',
+  'lead.cpp',
   'mixed_mode.cpp',
   'number.cpp',
   'paths.cpp',

@@ -5,9 +5,12 @@
 #include <typeinfo>
 #include <utility>
 
+#include "engine/analysis/traits.hpp"
 #include "engine/core/error.hpp"
+#include "engine/core/text.hpp"
 #include "engine/data/decode.hpp"
 #include "engine/data/file_io.hpp"
+#include "engine/data/lead.hpp"
 #include "engine/fit/fit.hpp"
 #include "engine/model/cache.hpp"
 #include "engine/model/file.hpp"
@@ -37,6 +40,22 @@ FittedModel saved_model(std::string bytes, const std::filesystem::path& file, Fi
   return fitted;
 }
 
+/// An amplifier is wanted for its gain, so where its data is not causal the phase gives way.
+/// Returns whether that was so.
+bool make_amplifier_causal(NetworkData& data, const FitOptions& options) {
+  if (options.passive == Passivity::kOn || !gain_profile(data).clearly_active) return false;
+  const double lead_s = lead_time_s(data, options.max_error / 4);
+  if (lead_s == 0) return false;
+  data = delayed(std::move(data), lead_s);
+  data.warnings.push_back(fmt::format(
+      "This active device responds before it is driven, as after too much de-embedding, and no "
+      "model can. So the model is of the data delayed by {}, as by a matched line of half that at "
+      "each port. Its magnitudes are the file's, but its phases are not, and its error is measured "
+      "against the delayed data.",
+      format_quantity(lead_s, "s")));
+  return true;
+}
+
 FitHistory fit_content(std::string bytes, const std::filesystem::path& file,
                        const FitOptions& options, const Progress& progress, bool keep_before) {
   auto [data, transients] =
@@ -44,13 +63,18 @@ FitHistory fit_content(std::string bytes, const std::filesystem::path& file,
           ? parse_waveforms(std::move(bytes), file, options)
           : RecordedNetwork{data_of_content(std::move(bytes), file, options), {}};
   FitHistory history{.data = std::move(data), .before_enforcement = {}, .fitted = {}};
-  try {
-    history.fitted = fit(history.data, options, progress,
-                         keep_before ? &history.before_enforcement : nullptr, transients.get());
-    return history;
-  } catch (const Error& error) {
-    if (typeid(error) != typeid(Error)) throw;  // A bad option, or the caller's own way to cancel.
-    throw Error(fmt::format("{}: {}", file.string(), error.what()));
+  for (bool last_try = transients != nullptr;; last_try = true) {
+    try {
+      history.fitted = fit(history.data, options, progress,
+                           keep_before ? &history.before_enforcement : nullptr, transients.get());
+      return history;
+    } catch (const Error& error) {
+      // A bad option, or the caller's own way to cancel.
+      if (typeid(error) != typeid(Error)) throw;
+      if (last_try || !make_amplifier_causal(history.data, options)) {
+        throw Error(fmt::format("{}: {}", file.string(), error.what()));
+      }
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 #include "engine/model/source.hpp"
 
+#include <fmt/core.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -112,6 +113,24 @@ BOOST_FIXTURE_TEST_CASE(a_host_in_a_comma_locale_gets_the_same_model, Workplace)
     return *std::localeconv()->decimal_point == ',' && found.fitted == expected;
   })));
   BOOST_TEST((load_model(path() / "saved.json").model == expected.model));
+}
+
+BOOST_FIXTURE_TEST_CASE(an_amplifier_that_is_not_causal_keeps_its_gain_with_a_warning, Workplace) {
+  const auto early = [&](double gain) {
+    std::string text = "# GHz S RI R 50\n";
+    for (int k = 0; k <= 100; ++k) {
+      const Complex s21 = std::polar(gain, kTwoPi * k * 0.01) / Complex(1, k / 50.0);
+      text += fmt::format("{} 0 0 {} {} 0 0 0.1 0\n", k / 10.0, s21.real(), s21.imag());
+    }
+    return write("early.s2p", text);
+  };
+  const FittedModel amplifier = obtain_model(early(10)).fitted;
+  BOOST_TEST(contains(amplifier.summary.warnings.front(), "its phases are not"));
+  for (const double hz : {0.0, 2e9, 5e9, 9e9}) {
+    const double gain = std::abs(Response(amplifier.model).at(hz)(1, 0));
+    BOOST_TEST(gain == 10 / std::hypot(1, hz / 5e9), boost::test_tools::tolerance(0.01));
+  }
+  BOOST_TEST(contains(error_of([&] { obtain_model(early(0.9)); }), "above maxerror"));
 }
 
 BOOST_FIXTURE_TEST_CASE(eight_processes_fit_once, Workplace) {
