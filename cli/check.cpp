@@ -47,7 +47,7 @@ void show(const report::Overview& overview, const std::string& netlist, Console&
   for (const auto& note : overview.notes) console.warn(note);
 }
 
-int run(const Arguments& arguments, Console& console) {
+int check_file(const Arguments& arguments, Console& console) {
   const fs::path& file = arguments.operand;
   const FitOptions options = fit_options(arguments);
   const auto page = arguments.output("report");
@@ -97,7 +97,7 @@ Command check_command() {
       .operand_help = "A Touchstone file, waveforms or a saved model",
       .options = options,
       .example = "snpice check Backplane.s4p\nsnpice check Backplane.s4p --report backplane.html",
-      .run = run};
+      .run = check_file};
 }
 
 }  // namespace snpice::cli

@@ -13,7 +13,7 @@
 namespace snpice::cli {
 namespace {
 
-int run(const Arguments& arguments, Console& console) {
+int fit_file(const Arguments& arguments, Console& console) {
   const auto& file = arguments.operand;
   const FitOptions options = fit_options(arguments);
   const auto output = arguments.output("output");
@@ -61,7 +61,7 @@ Command fit_command() {
       .example =
           "snpice fit Backplane.s4p -o backplane.json\n"
           "snpice fit via.s2p --tol 1e-4 -o via.json --report via.html",
-      .run = run};
+      .run = fit_file};
 }
 
 }  // namespace snpice::cli

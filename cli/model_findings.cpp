@@ -17,7 +17,7 @@ constexpr std::ptrdiff_t kMostHamiltonianStates = 500;
 constexpr std::size_t kMostBandsListed = 5;
 constexpr int kConnectionPoints = 201;
 
-std::string hertz(double frequency_hz) {
+std::string band_edge(double frequency_hz) {
   return std::isinf(frequency_hz) ? "infinity" : format_quantity(frequency_hz, "Hz");
 }
 
@@ -35,7 +35,7 @@ void add_proof(const PassivityProof& proof, Findings& findings) {
                      {"sigma", band.sigma}});
     if (bands.size() > kMostBandsListed) continue;
     findings.overview.notes.push_back(fmt::format("From {} to {} the gain reaches {:.7g}.",
-                                                  hertz(band.low_hz), hertz(band.high_hz),
+                                                  band_edge(band.low_hz), band_edge(band.high_hz),
                                                   band.sigma));
   }
   findings.figures.update({{"intervals", proof.intervals}, {"violations", bands}});

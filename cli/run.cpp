@@ -97,7 +97,7 @@ struct EyeRequest {
   std::optional<double> start_s;
 };
 
-int run(const Arguments& arguments, Console& console) {
+int run_deck(const Arguments& arguments, Console& console) {
   if (const auto destination = arguments.output("translate")) {
     return translate(arguments, *destination, console);
   }
@@ -157,7 +157,7 @@ Command run_command() {
               "snpice run link.cir -o link.raw\n"
               "snpice run link.cir --eye rx_p,rx_n --bit-rate 10g --report link.html\n"
               "snpice run vendor.sp --translate vendor.cir",
-          .run = run};
+          .run = run_deck};
 }
 
 }  // namespace snpice::cli

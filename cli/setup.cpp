@@ -28,7 +28,7 @@ fs::path users_file() {
   throw Error("HOME is not set; name the start-up file with --file");
 }
 
-int run(const Arguments& arguments, Console& console) {
+int set_up(const Arguments& arguments, Console& console) {
   const auto given = arguments.output("file");
   const fs::path file = given ? *given : users_file();
   const bool removing = arguments.has("remove");
@@ -64,7 +64,7 @@ Command setup_command() {
           .options = {{"file", "FILE", "The start-up file to edit (default ~/.spiceinit)"},
                       {"remove", "", "Take the plugin out again"}},
           .example = "snpice setup\nsnpice setup --file project/.spiceinit",
-          .run = run};
+          .run = set_up};
 }
 
 }  // namespace snpice::cli

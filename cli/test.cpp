@@ -121,7 +121,7 @@ int conclude(const std::vector<Outcome>& outcomes, Console& console) {
   return bad == 0 ? kSuccess : kFailure;
 }
 
-int run(const Arguments& arguments, Console& console) {
+int test_suite(const Arguments& arguments, Console& console) {
   const bool on_slurm = arguments.has("slurm");
   if (on_slurm && arguments.has("shard"))
     throw OptionError("--slurm makes its own shards; leave --shard out");
@@ -176,7 +176,7 @@ Command test_command() {
                        .help = "Pass an option on, as in --sbatch=--time=30; may be repeated",
                        .repeats = true}},
           .example = "snpice test netlists --update\nsnpice test netlists --junit results.xml",
-          .run = run};
+          .run = test_suite};
 }
 
 }  // namespace snpice::cli

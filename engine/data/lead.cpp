@@ -13,7 +13,7 @@ using Eigen::Index;
 
 /// Times are looked at in steps of a quarter of 1 over the bandwidth, up to this many each way.
 constexpr Index kStepsPerCycle = 4;
-constexpr Index kMostSteps = 128;
+constexpr Index kFurthestStep = 128;
 
 /// Each entry's power at a time. Over times one cycle apart it sums to the entry's mean square.
 std::vector<double> power_at(const NetworkData& data, double time_s) {
@@ -39,7 +39,7 @@ double lead_time_s(const NetworkData& data, double allowed_rms) {
   if (data.points() < 16) return 0;
   const double step_s = 1 / (kStepsPerCycle * (data.frequency_hz.back() - data.frequency_hz[0]));
   // A response that is late by over half the grid's period would seem early.
-  const Index steps = std::min(kMostSteps, data.points());
+  const Index steps = std::min(kFurthestStep, data.points());
   std::vector<double> early(data.samples.rows());
   Index first = 0;
   Index strongest = 0;

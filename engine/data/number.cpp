@@ -14,7 +14,7 @@
 namespace snpice {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kOverflow = std::numeric_limits<double>::infinity();
 
 /// As C writes it. What is out of range becomes zero or infinite.
 std::optional<double> parse_plain(std::string_view word) {
@@ -28,7 +28,7 @@ std::optional<double> parse_plain(std::string_view word) {
   const bool tiny = exponent == std::string_view::npos
                         ? word.find_first_of("123456789") > word.find('.')
                         : word[exponent + 1] == '-';
-  return std::copysign(tiny ? 0.0 : kInfinity, word.starts_with('-') ? -1.0 : 1.0);
+  return std::copysign(tiny ? 0.0 : kOverflow, word.starts_with('-') ? -1.0 : 1.0);
 }
 
 void replace_all(std::string& text, std::string_view from, std::string_view to) {

@@ -18,7 +18,7 @@ namespace snpice {
 namespace {
 
 /// Appends JSON to a text, without a tree of values between: a model can have millions.
-class Writer {
+class JsonWriter {
  public:
   std::string text;
 
@@ -134,7 +134,7 @@ std::string model_checksum(const FittedModel& fitted) {
 std::string format_model(const FittedModel& fitted) {
   const auto& [model, summary] = fitted;
   validate(model);
-  Writer out;
+  JsonWriter out;
   out.put("{\n  \"format\": ", std::string(kModelFormatName));
   out.put(",\n  \"version\": ", kModelFormatVersion);
   out.put(",\n  \"written_by\": ", fmt::format("snpice {}", version()));
