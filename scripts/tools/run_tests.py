@@ -6,15 +6,32 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 from lint import checks, project_files
 from project import BUILD, JOBS, ROOT, succeeds
 from real_files import scorecard
-from sanitized import SANITIZED, configure_sanitized
 from tally import Tally, of_program, one
+
+SANITIZED = ROOT / "build-sanitize"
+SANITIZER_FLAGS = [
+    "-g1",
+    "-fno-sanitize-recover=all",
+    # Checks on every use of a pointer. They make Eigen slow to compile, and add little to ASan's.
+    "-fno-sanitize=null,alignment,vptr,pointer-overflow,object-size",
+]
+SANITIZER_OPTIONS = [
+    "-Db_sanitize=address,undefined",
+    "-Db_lundef=false",
+    "-Db_ndebug=false",
+    "-Doptimization=1",
+    "-Dwerror=false",  # Instrumented code draws false warnings from GCC.
+    f"-Dcpp_args={SANITIZER_FLAGS}",
+    # Sources that are compiled together instantiate Eigen's templates only once.
+    "-Dunity=on",
+    "-Dunity_size=48",
+]
 
 
 def built(folder: Path, target: str) -> bool:
@@ -58,7 +75,10 @@ def lint() -> Tally:
 
 
 def sanitize() -> Tally:
-    ready = configure_sanitized() and built(SANITIZED, "meson-test-prereq")
+    configured = (SANITIZED / "build.ninja").exists() or succeeds(
+        "meson", "setup", SANITIZED, *SANITIZER_OPTIONS
+    )
+    ready = configured and built(SANITIZED, "meson-test-prereq")
     return meson_tests(SANITIZED) if ready else one(False)
 
 
@@ -74,9 +94,11 @@ STAGES: dict[str, Callable[[], Tally]] = {
 
 def run(name: str, stage: Callable[[], Tally]) -> Tally:
     print(f"== {name}")
-    start = time.monotonic()
+    start = os.times()
     tally = stage()
-    print(f"== {name} took {time.monotonic() - start:.0f} s ({tally})")
+    end = os.times()
+    busy = end.children_user + end.children_system - start.children_user - start.children_system
+    print(f"== {name} took {end.elapsed - start.elapsed:.0f} s, {busy:.0f} s of CPU ({tally})")
     return tally
 
 
