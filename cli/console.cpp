@@ -3,6 +3,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <cstdio>
 #include <nlohmann/json.hpp>
 #include <string>
@@ -25,8 +26,9 @@ std::string printable(std::string_view text) {
 
 void put(std::FILE* stream, const std::string& text) {
   // A closed pipe loses only the text; main() reports a full disk.
-  static_cast<void>(std::fwrite(text.data(), 1, text.size(), stream));
-  static_cast<void>(std::fflush(stream));
+  const bool written =
+      std::fwrite(text.data(), 1, text.size(), stream) == text.size() && std::fflush(stream) == 0;
+  if (!written && errno == EPIPE) std::clearerr(stream);
 }
 
 std::size_t terminal_width() {

@@ -2,12 +2,15 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "engine/core/text.hpp"
 
 namespace snpice::cli {
 namespace {
+
+constexpr std::size_t kMostValuesListed = 40;
 
 std::string describe(const Plot& plot) {
   const std::size_t signals = plot.signals.size();
@@ -27,6 +30,15 @@ std::string describe(const report::NamedEye& named) {
                      format_quantity(eye.height, named.signal.starts_with("i(") ? "A" : "V"),
                      format_quantity(eye.width_s, "s"), eye.width_s / eye.unit_interval_s,
                      eye.bits);
+}
+
+/// An operating point is short enough to read.
+void list_values(const Plot& plot, Console& console) {
+  for (std::size_t k = 0; k < std::min(plot.signals.size(), kMostValuesListed); ++k) {
+    const Signal& signal = plot.signals[k];
+    console.say(fmt::format("  {:<17} {:.7g}", signal.name, signal.real[0]));
+  }
+  if (plot.signals.size() > kMostValuesListed) console.say("  and more; --output writes them all");
 }
 
 Json as_json(const RunResults& results) {
@@ -90,6 +102,7 @@ report::Overview overview_of(const RunResults& results) {
 void announce(const RunResults& results, Console& console) {
   for (const Plot& plot : results.simulation.plots) {
     console.say(fmt::format("{}: {}", plot.name, describe(plot)));
+    if (plot.analysis() == "op" || plot.analysis() == "tf") list_values(plot, console);
   }
   for (const auto& eye : results.eyes) {
     console.say(fmt::format("Eye of {}: {}", eye.signal, describe(eye)));

@@ -62,6 +62,7 @@ void Transcript::hear(std::string_view line, bool is_error) {
 
 void Transcript::finish(const Simulation& simulation) {
   for (const auto& complaint : complaints_) {
+    if (complaint == "snpice: error: " + simulation.failure) break;  // The rest follows from it.
     if (simulation.failure.find(complaint) == std::string::npos) warn("ngspice: " + complaint);
   }
   for (const auto& [name, value] : simulation.measurements) {

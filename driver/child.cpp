@@ -23,8 +23,9 @@ std::string last_failure() { return std::generic_category().message(errno); }
 [[noreturn]] void live(const std::function<int()>& body, const Descriptor& log) {
   setpgid(0, 0);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
-  for (const int signal : {SIGINT, SIGTERM, SIGALRM})
+  for (const int signal : {SIGINT, SIGTERM, SIGALRM, SIGPIPE}) {
     static_cast<void>(std::signal(signal, SIG_DFL));
+  }
   dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
   dup2(log.number(), STDOUT_FILENO);
   dup2(log.number(), STDERR_FILENO);

@@ -38,6 +38,8 @@ void catch_interrupts() {
   handle(SIGINT, ask_to_stop);
   handle(SIGTERM, ask_to_stop);
   handle(SIGALRM, give_up);
+  // Not ignored, since programs that a script starts would inherit that.
+  handle(SIGPIPE, [](int /*signal*/) {});
 }
 
 void throw_if_interrupted() {

@@ -23,6 +23,7 @@ constexpr std::size_t kMostErrorLines = 30;
 /// The plugin's lines come through XSPICE, which puts a heading before this and prints them all on
 /// standard output.
 constexpr std::string_view kPluginLabel = "snpice: ";
+constexpr std::string_view kPluginError = "snpice: error: ";
 
 /// `quit` frees the plots, so a script is made to print this first, and they are copied then.
 constexpr std::string_view kQuitNotice = "snpice_script_ends";
@@ -146,6 +147,10 @@ class Session::Host {
     }
     if (deferred_) std::rethrow_exception(std::exchange(deferred_, nullptr));
     if (!failed_) return;
+    // The plugin names the cause, and what ngspice adds to that only misleads.
+    for (const auto& line : errors_) {
+      if (line.starts_with(kPluginError)) throw Error(line.substr(kPluginError.size()));
+    }
     std::string message = "ngspice failed:";
     for (const auto& line : errors_) message += "\n  " + line;
     throw Error(message);
@@ -156,7 +161,7 @@ class Session::Host {
     if (is_error || text.starts_with("stdout ")) text.remove_prefix(sizeof("stderr"));
     if (text.starts_with("Instance: ") && text.find(kPluginLabel) != std::string_view::npos) {
       text.remove_prefix(text.find(kPluginLabel));
-      is_error = text.starts_with("snpice: error: ") || text.starts_with("snpice: warning: ");
+      is_error = text.starts_with(kPluginError) || text.starts_with("snpice: warning: ");
     }
     if (trim(text) == kQuitNotice) {
       plots_at_quit_ = read_plots(library_, headings_);

@@ -49,6 +49,17 @@ BOOST_AUTO_TEST_CASE(a_raw_file_holds_every_analysis) {
   BOOST_TEST(contains(shell("\"${NGSPICE:-ngspice}\" -b load.cir").out, "length(time) = 1."));
 }
 
+BOOST_AUTO_TEST_CASE(an_operating_point_is_listed_and_a_closed_pipe_loses_no_file) {
+  write("a.cir", "t\nV1 a 0 1\nR1 a b 3\nR2 b 0 1\n.op\n");
+  BOOST_TEST(contains(snpice({"run", "a.cir"}).out, "v(b)              0.25\n"));
+  write("b.cir", "t\nV1 a 0 1\n.op\n.control\necho hello\n.endc\n");
+  const Answer answer = shell(R"(
+    { until [ -e closed ]; do sleep 0.05; done; "$0" run b.cir -o b.csv; echo $? >status; } |
+      { exec <&-; touch closed; })");
+  BOOST_TEST(read("status") == "0\n", answer.err);
+  BOOST_TEST(has("b.csv"));
+}
+
 BOOST_AUTO_TEST_CASE(csv_names_stay_text) {
   write("a.cir", "t\nV1 d<0> 0 dc 1 ac 1\nR1 d<0> 0 2\n.save v(d<0>) @r1[i]\n.dc V1 0 1 0.5\n");
   BOOST_TEST(snpice({"run", "a.cir", "-o", "a.csv"}).status == 0);
@@ -90,6 +101,7 @@ BOOST_AUTO_TEST_CASE(failures_name_their_cause) {
     const Answer answer = snpice({"run", "a.cir", "-o", "a.raw", "--json"});
     BOOST_TEST(answer.status == 1, lines);
     BOOST_TEST(contains(answer.json().value("error", ""), cause));
+    BOOST_TEST(occurrences(answer.err, "snpice: error") == 1, answer.err);
     BOOST_TEST(!has("a.raw"));
   }
   write("a.cir",
@@ -201,8 +213,8 @@ BOOST_AUTO_TEST_CASE(the_eye_of_a_clock_is_its_swing_and_a_whole_bit) {
 }
 
 BOOST_AUTO_TEST_CASE(an_interrupted_run_keeps_what_it_has) {
-  write("long.cir", std::string(kLowPass) +
-                        ".control\ntran 1n 10n\necho now > started\ntran 1n 10m\n.endc\n");
+  write("long.cir",
+        std::string(kLowPass) + ".control\ntran 1n 10n\necho now > started\ntran 1n 10m\n.endc\n");
   const Answer answer = shell(R"(
     "$0" run long.cir -o part.raw --json &
     until [ -e started ] || ! kill -0 $!; do sleep 0.05; done

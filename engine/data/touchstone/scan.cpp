@@ -39,6 +39,10 @@ std::string with_plain_spaces(std::string_view text) {
   return plain;
 }
 
+bool starts_with_number(std::string_view text) {
+  return parse_number(text.substr(0, text.find_first_of(" \t,;"))).has_value();
+}
+
 class Scanner {
  public:
   Document run(std::string_view text) && {
@@ -53,6 +57,12 @@ class Scanner {
       if (mark != std::string_view::npos) read_comment(trim(whole.substr(mark + 1)));
       ends_in_row = mark == std::string_view::npos && !document_.rows.empty() &&
                     document_.rows.back().line == line_;
+    }
+    require_options_after_title();
+    if (title_) {
+      document_.warnings.push_back(fmt::format(
+          "Line {} is text without a \"!\"; all such above the option line was skipped.",
+          title_.line));
     }
     if (ends_in_row && ends_abruptly && reader_.ends_short()) {
       throw Fault(line_, "the file is cut off in the middle of its last number");
@@ -81,9 +91,24 @@ class Scanner {
       append_modes(document_.header, text, line_);
     } else if (section_ == Section::kReferences && continues_references(text)) {
       append_references(document_.header, text, line_);
+    } else if (!document_.header.options && !starts_with_number(text)) {
+      note_title(text);
     } else {
       read_row(text);
     }
+  }
+
+  /// Text above the option line, where a spreadsheet or a person left out the "!".
+  void note_title(std::string_view text) {
+    if (!title_) title_ = {excerpt(text), line_};
+  }
+
+  void require_options_after_title() const {
+    if (!title_ || document_.header.options) return;
+    throw Fault(title_.line,
+                fmt::format("{} is not Touchstone, whose comments start with \"!\" and whose data "
+                            "follows an option line such as \"# GHz S MA R 50\"",
+                            title_.value));
   }
 
   /// Early version 2 files have no [Network Data] to end the list.
@@ -149,6 +174,7 @@ class Scanner {
     const std::size_t first = document_.numbers.size();
     reader_.read(text, line_, document_.numbers);
     if (document_.numbers.size() == first) return;
+    require_options_after_title();
     if (!document_.header.options) {
       throw Fault(line_,
                   "the data begins before an option line such as \"# GHz S MA R 50\", so its "
@@ -188,6 +214,7 @@ class Scanner {
 
   Document document_;
   RowReader reader_;
+  Stated<std::string> title_;
   Section section_ = Section::kNetwork;
   std::size_t line_ = 0;
   std::size_t differing_options_line_ = 0;
