@@ -24,11 +24,11 @@ void Block::tell(Severity severity, std::string_view text) const {
   host::tell(host_circuit_, *card_, severity, text);
 }
 
-void Block::set_up(void* circuit, const void* matrix, int* state_count) {
+void Block::set_up(void* circuit, const void* matrix, int* state_count, ModelSet& announced) {
   tear_down();
   host_circuit_ = circuit;
   const host::Circuit view(circuit, matrix, state_count);
-  obtain_model();
+  obtain_model(announced);
   for (const auto* instance = card_->instances; instance != nullptr; instance = instance->next) {
     add_instance(*instance);
   }
@@ -40,7 +40,7 @@ void Block::tear_down() {
   instances_.clear();
 }
 
-void Block::obtain_model() {
+void Block::obtain_model(ModelSet& announced) {
   using Clock = std::chrono::steady_clock;
   const Parameters parameters = read_parameters(*card_, line_.value_or(""));
   const auto file = resolve_path(parameters.file, {netlist_folder_, {}});
@@ -53,8 +53,8 @@ void Block::obtain_model() {
     tell(Severity::kProgress, fmt::format("{} ({} s)", activity, spent.count()));
   };
   const auto earlier = std::exchange(model_, plugin::load(file, parameters.options, progress));
-  if (model_ == earlier) return;
   volts_.resize(model_->discretization->form().ports());
+  if (!announced.insert(model_.get()).second || model_ == earlier) return;
   tell(Severity::kNote, model_->report);
   for (const std::string& warning : model_->warnings) tell(Severity::kWarning, warning);
 }

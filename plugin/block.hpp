@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,8 @@
 
 namespace snpice::plugin {
 
+using ModelSet = std::set<const LoadedModel*>;
+
 /// Any method may throw. All after set_up() need is_ready().
 class Block {
  public:
@@ -23,8 +26,9 @@ class Block {
   /// Notes the model's line and its netlist's folder, while ngspice is parsing them.
   void note_origin();
 
-  /// Loads the model, and checks that each instance has its number of ports.
-  void set_up(void* circuit, const void* matrix, int* state_count);
+  /// Loads the model, and checks that each instance has its number of ports. A new model is
+  /// announced once in its circuit: ngspice copies a `.model` line for each use of its subcircuit.
+  void set_up(void* circuit, const void* matrix, int* state_count, ModelSet& announced);
   void tear_down();
   [[nodiscard]] bool is_ready() const { return circuit_.has_value(); }
 
@@ -43,7 +47,7 @@ class Block {
     std::optional<Stepper> stepper;  ///< From the start of a transient until the next DC solution.
   };
 
-  void obtain_model();
+  void obtain_model(ModelSet& announced);
   void add_instance(const host::Instance& instance);
   /// Whether the host is solving for a time point after the instance's last.
   [[nodiscard]] bool is_stepping(const Instance& instance) const;

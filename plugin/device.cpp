@@ -79,8 +79,9 @@ int ask_model(void* circuit, Model* model, int index, host::Value* value) {
 /// A failure here would leave the host's matrix half made, so check_setup() reports it.
 int set_up(void* matrix, Model* first, void* circuit, int* state_count) {
   const int status = stock(host::kSetup, set_up)(matrix, first, circuit, state_count);
+  ModelSet announced;
   for (const Model* model = first; model != nullptr && status == host::kOk; model = model->next) {
-    guarded(model, [&](Block& block) { block.set_up(circuit, matrix, state_count); });
+    guarded(model, [&](Block& block) { block.set_up(circuit, matrix, state_count, announced); });
   }
   return status;
 }

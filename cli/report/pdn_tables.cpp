@@ -38,6 +38,13 @@ double deepest_droop(const Evaluation& evaluation) {
   return evaluation.excursions.empty() ? 0 : evaluation.excursions[evaluation.deepest].droop_v;
 }
 
+/// Less is the simulator's rounding, at no time in particular.
+bool overshoots(const Excursion& swing) { return swing.overshoot_v > 1e-6 * swing.droop_v; }
+
+std::string overshoot_text(const Excursion& swing) {
+  return overshoots(swing) ? volts(swing.overshoot_v) : "none";
+}
+
 void append(std::vector<std::string>& row, std::initializer_list<std::string> cells) {
   row.insert(row.end(), cells);
 }
@@ -47,7 +54,7 @@ std::vector<std::string> sweep_row(const Study& study, const Evaluation& one) {
                                ohms(one.peak.ohms), hertz(one.peak.frequency_hz)};
   if (!one.excursions.empty()) {
     const Excursion highest = std::ranges::max(one.excursions, {}, &Excursion::overshoot_v);
-    append(row, {volts(deepest_droop(one)), volts(highest.overshoot_v)});
+    append(row, {volts(deepest_droop(one)), overshoot_text(highest)});
   }
   if (study.target_ohms) row.emplace_back(one.above_target.empty() ? "met" : "exceeded");
   const auto error = one.worst_error();
@@ -106,12 +113,10 @@ Table node_table(const Study& study) {
     table.rows.push_back({study.observed[n], ohms(peak.ohms), hertz(peak.frequency_hz)});
     if (nominal.excursions.empty()) continue;
     const Excursion& swing = nominal.excursions[n];
-    // Less than this is the simulator's rounding, at no time in particular.
-    const bool overshoots = swing.overshoot_v > 1e-6 * swing.droop_v;
-    append(table.rows.back(),
-           {fmt::format("{:.4f} V", swing.initial_v), volts(swing.droop_v),
-            seconds(swing.droop_at_s), overshoots ? volts(swing.overshoot_v) : "none",
-            overshoots ? seconds(swing.overshoot_at_s) : "-"});
+
+    append(table.rows.back(), {fmt::format("{:.4f} V", swing.initial_v), volts(swing.droop_v),
+                               seconds(swing.droop_at_s), overshoot_text(swing),
+                               overshoots(swing) ? seconds(swing.overshoot_at_s) : "-"});
   }
   return table;
 }

@@ -57,10 +57,11 @@ function ticks(axis, spacingPixels) {
   return (low, high, pixels) => {
     const most = Math.max(2, pixels / spacingPixels);
     const places = [];
-    if (axis.log && high > 30 * low) {
+    if (axis.log && high > 10 * low) {
       const stride = Math.ceil(Math.log10(high / low) / most);
-      for (let n = Math.ceil(Math.log10(low) - 1e-9); 10 ** n <= high; n += stride) {
-        places.push(10 ** n);
+      const factors = 3 * Math.log10(high / low) <= most ? [1, 2, 5] : [1];
+      for (let n = stride * Math.floor(Math.log10(low) / stride); 10 ** n <= high; n += stride) {
+        places.push(...factors.map((factor) => factor * 10 ** n).filter((v) => v >= low && v <= high));
       }
     } else if (high > low) {
       const least = (high - low) / most;

@@ -1,4 +1,5 @@
 driver_sources += files(
+  'bias.cpp',
   'flat_netlist.cpp',
   'linearize.cpp',
   'part_effects.cpp',

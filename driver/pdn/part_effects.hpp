@@ -1,5 +1,6 @@
 #pragma once
 
+#include "driver/pdn/bias.hpp"
 #include "driver/pdn/study.hpp"
 #include "driver/plot.hpp"
 #include "engine/load/droop_sensitivity.hpp"
@@ -10,7 +11,7 @@ namespace snpice {
 Transient transient_of(const Plot& plot, const Loads& loads, bool from_operating_point);
 
 /// Sets the study's parts and their times from its nominal evaluation. `droop` may be null.
-void rank_parts(const Loads& loads, const DroopSensitivity* droop, Study& study,
-                const Progress& progress);
+void rank_parts(const Loads& loads, const DroopSensitivity* droop, const BiasEffects& bias,
+                Study& study, const Progress& progress);
 
 }  // namespace snpice

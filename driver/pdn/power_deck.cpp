@@ -127,6 +127,7 @@ void PowerDeck::warn(const std::string& message) {
 void PowerDeck::load(const std::vector<std::string>& more_lines) {
   std::vector<std::string> lines = deck_.lines();
   lines.insert(lines.end() - 1, more_lines.begin(), more_lines.end());
+  lines.insert(lines.end() - 1, steady_source_);
   session_.load(lines, deck_.folder());
   for (const FlatPart& part : netlist_.parts) {
     const auto factor = scaling_.find(part.name);
@@ -214,6 +215,10 @@ void PowerDeck::scale(Scaling scaling) {
     }
   }
   scaling_ = std::move(scaling);
+}
+
+void PowerDeck::draw_steadily(const NodePair& nodes, double amperes) {
+  steady_source_ = fmt::format("isnpice_bias {} {} dc {}", nodes.plus, nodes.minus, amperes);
 }
 
 Plot PowerDeck::operating_point() {

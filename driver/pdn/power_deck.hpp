@@ -43,6 +43,8 @@ class PowerDeck {
   void use_model(const FlatBlock& block, const FittedModel& fitted);
   /// From now on parts are scaled. Throws OptionError for one that ngspice cannot be told to alter.
   void scale(Scaling scaling);
+  /// From now on this DC current, and no earlier one, flows from `nodes.plus` to `nodes.minus`.
+  void draw_steadily(const NodePair& nodes, double amperes);
 
   /// Throws Error, with ngspice's reasons, if there is none.
   Plot operating_point();
@@ -69,6 +71,7 @@ class PowerDeck {
   Session session_;
   FlatNetlist netlist_;
   Scaling scaling_;
+  std::string steady_source_ = "*";
   TemporaryFolder models_;
   int models_saved_ = 0;
 };

@@ -176,9 +176,9 @@ class Investigator {
       warn(fmt::format("under these loads the model's impedance is up to {:.2g}% from the data's",
                        100 * *error));
     }
+    const bool from_operating_point = has_transient() && deck_.netlist().transient.back() != "uic";
     std::optional<DroopSensitivity> droop;
     if (has_transient() && !loads.parts().empty()) {
-      const bool from_operating_point = deck_.netlist().transient.back() != "uic";
       droop.emplace(loads, model(), loads.observations[study_.nominal.deepest].terminals,
                     transient_of(plot, loads, from_operating_point), probed_.high_hz, progress_);
       if (!droop->resolved()) {
@@ -188,7 +188,10 @@ class Investigator {
       }
     }
     if (!has_transient()) warn("the deck has no .tran line, so there is no droop to report");
-    rank_parts(loads, droop ? &*droop : nullptr, study_, progress_);
+    std::span<const double> biased_s;
+    if (droop && from_operating_point) biased_s = droop->time_s();
+    const BiasEffects bias = bias_effects(deck_, loads, study_, observed_, biased_s);
+    rank_parts(loads, droop ? &*droop : nullptr, bias, study_, progress_);
   }
 
   void evaluate_case(const SweepCase& one) {

@@ -17,6 +17,17 @@ std::string labelled(Severity severity, std::string_view text) {
   return fmt::format("snpice: {}{}", kLabels[static_cast<std::size_t>(severity)], text);
 }
 
+/// PySpice and InSpice take any line with the word "error" for a failure, and raise an exception.
+std::string without_alarm(std::string text) {
+  constexpr std::string_view kWord = " error";
+  for (auto at = text.find(kWord); at != std::string::npos; at = text.find(kWord, at + 1)) {
+    // A file's name, such as error.s2p, stays as it is.
+    const auto end = text.find_first_not_of(".,;:s", at + kWord.size());
+    if (end == std::string::npos || text[end] == ' ') text.replace(at, kWord.size(), " misfit");
+  }
+  return text;
+}
+
 /// The only way to the client's callback is cm_message_send, which needs a current instance. Only
 /// the stock load routine sets one, so it is run on an instance that has no ports.
 void send_to_client(void* circuit, const Model& model, const std::string& line) {
@@ -47,7 +58,8 @@ void print(Severity severity, std::string_view text) {
 void tell(void* circuit, const Model& model, Severity severity, std::string_view text) {
   const std::string line = fmt::format("{}: {}", model.name, text);
   if (current().is_library && circuit != nullptr) {
-    send_to_client(circuit, model, labelled(severity, line));
+    const bool failed = severity == Severity::kError;
+    send_to_client(circuit, model, labelled(severity, failed ? line : without_alarm(line)));
   } else {
     print(severity, line);
   }

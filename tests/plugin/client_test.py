@@ -12,7 +12,7 @@ import unittest
 from pathlib import Path
 
 import numpy as np
-from InSpice import Circuit, Simulator
+from InSpice.Spice.Netlist import Circuit
 from InSpice.Spice.NgSpice.Shared import NgSpiceCommandError, NgSpiceShared
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -32,11 +32,14 @@ def heap_bytes() -> int:
     return int(words[4] + words[7])  # Mapped blocks, and the heap in use.
 
 
-def write_series_resistor(file: Path, ohms: float) -> None:
+def write_series_resistor(file: Path, ohms: float, ripple: float = 0) -> None:
     """The file's size does not depend on `ohms`, so only its content tells two apart."""
-    through = 100 / (100 + ohms)
-    row = " ".join(f"{s:.9f} 0" for s in (1 - through, through, through, 1 - through))
-    file.write_text("# GHz S RI R 50\n" + "".join(f"{k} {row}\n" for k in range(10)))
+    lines = ["# GHz S RI R 50"]
+    for k in range(10):
+        through = 100 / (100 + ohms) + ripple * (-1) ** k
+        entries = (1 - through, through, through, 1 - through)
+        lines.append(f"{k} " + " ".join(f"{s:.9f} 0" for s in entries))
+    file.write_text("\n".join(lines) + "\n")
 
 
 class ClientTest(unittest.TestCase):
@@ -72,7 +75,7 @@ class ClientTest(unittest.TestCase):
         circuit.SinusoidalVoltageSource(1, "a", circuit.gnd, amplitude=2, frequency=1e8)
         circuit.R(1, "b", circuit.gnd, 50)
         circuit.raw_spice = self.block + "\n"
-        simulation = Simulator.factory().simulation(circuit)
+        simulation = circuit.simulator()
         result = simulation.transient(step_time=1e-10, end_time=2e-8)
         exact = np.sin(2 * np.pi * 1e8 * np.array(result.time))
         np.testing.assert_allclose(np.array(result["b"]), exact, atol=1e-4)
@@ -80,6 +83,11 @@ class ClientTest(unittest.TestCase):
     def test_the_report_reaches_the_client(self):
         self.load(self.block)
         self.assertIn("snpice: pad: Pad.s2p: 2 ports", self.ngspice.exec_command("op"))
+
+    def test_a_warning_is_no_failure(self):
+        write_series_resistor(self.file, 50, ripple=0.03)
+        self.load(self.block.replace('")', '" order=1)'))
+        self.assertIn("snpice: warning: pad:", self.ngspice.exec_command("op"))
 
     def test_the_host_survives_bad_input(self):
         for bad, cause in (

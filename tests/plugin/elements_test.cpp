@@ -59,25 +59,38 @@ std::string coupled_sections() {
 
 struct Comparison : DeckFixture {
   /// Compares the subcircuits `original` and `block`: in fine steps by both methods, and with the
-  /// step left to the device.
+  /// step left to the device. The first of `signals` is the driver's.
   void compare(std::string_view original, std::string_view block, std::string_view bench,
                std::string_view nodes, const std::vector<std::string>& signals) {
     const auto deck = [&](std::string_view definition, std::string_view name) {
       return fmt::format("{}{}X1 {} {}\n", definition, bench, nodes, name);
     };
-    const Simulation reference = simulate(folder, deck(original, "original"), {"tran 2p 14n"});
+    const Simulation own =
+        simulate(folder, deck(original, "original"), {"tran 2p 14n", "tran 1n 14n"});
     const Simulation run =
         simulate(folder, deck(block, "block"),
-                 {"tran 1p 14n", "tran 1n 14n", "option method=gear", "tran 1p 14n"});
+                 {"tran 1p 14n", "tran 1n 14n", "option method=gear", "tran 1p 14n",
+                  "option method=trap reltol=1e-4", "tran 1n 14n"});
+    const auto swing = [&](const std::string& signal) {
+      return own.result().real(signal).maxCoeff() - own.result().real(signal).minCoeff();
+    };
     for (const std::string& signal : signals) {
+      const auto error = [&](const Waveforms& result) {
+        return relative_error(result, own.result(), signal);
+      };
+      // The step is controlled by the largest swing, so crosstalk is judged against the driver's.
+      const double share = std::min(1.0, swing(signal) / swing(signals.front()));
       BOOST_TEST_CONTEXT(signal) {
-        const double fine = relative_error(run.result(0), reference.result(), signal);
-        const double coarse = relative_error(run.result(1), reference.result(), signal);
-        const double gear = relative_error(run.result(2), reference.result(), signal);
-        BOOST_TEST(fine < kWithin);
-        BOOST_TEST(gear < kWithin);
-        BOOST_TEST(coarse < 4 * kWithin);
-        BOOST_TEST_MESSAGE(signal << ": " << fine << ", Gear " << gear << ", coarse " << coarse);
+        BOOST_TEST(error(run.result(0)) < kWithin);
+        BOOST_TEST(error(run.result(2)) < kWithin);
+        BOOST_TEST(error(run.result(1)) < error(own.result(1)));
+        BOOST_TEST(share * error(run.result(1)) < 4 * kWithin);
+        BOOST_TEST(share * error(run.result(3)) < kWithin);
+        BOOST_TEST_MESSAGE(fmt::format(
+            "{}: fine {:.2g}, Gear {:.2g}, coarse {:.2g}, tightened {:.2g}, own elements coarse "
+            "{:.2g}",
+            signal, error(run.result(0)), error(run.result(2)), share * error(run.result(1)),
+            share * error(run.result(3)), share * error(own.result(1))));
       }
     }
   }

@@ -51,8 +51,9 @@ BOOST_AUTO_TEST_CASE(the_subcircuit_matches_the_device_without_the_plugin) {
         "bench.cir",
         fmt::format("bench\n{}X1 a b c link\n.include {}\n.save a b c\n.{}\n.{}\n.end\n", kBench,
                     (with.path() / "link.sp").string(), commands[1], commands[2]));
+    const std::string ngspice = batch_command(with, {}).front();
     const Simulation ran =
-        Process(without.path(), {"ngspice", "-n", "-b", "-r", "out.raw", "bench.cir"}).finish();
+        Process(without.path(), {ngspice, "-n", "-b", "-r", "out.raw", "bench.cir"}).finish();
     BOOST_REQUIRE_MESSAGE(ran.status == 0, ran.log);
     const std::vector<RawPlot> plots = parse_raw(read_file(without.path() / "out.raw"), "out.raw");
     BOOST_REQUIRE(plots.size() == 2);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "engine/core/types.hpp"
 #include "engine/data/touchstone.hpp"
 #include "engine/numerics/dense.hpp"
 #include "engine/numerics/grid.hpp"

@@ -68,6 +68,18 @@ struct Exact {
   Waveforms transient;
 };
 
+/// The largest fall from the first value, at the vertex of a parabola through the lowest samples.
+double droop_of(const Waveforms& transient) {
+  const Eigen::VectorXd t = transient.scale();
+  const Eigen::VectorXd v = transient.real("v(die)");
+  Eigen::Index n = 0;
+  v.head(v.size() - 1).minCoeff(&n);
+  const double before = (v[n] - v[n - 1]) / (t[n] - t[n - 1]);
+  const double bend = ((v[n + 1] - v[n]) / (t[n + 1] - t[n]) - before) / (t[n + 1] - t[n - 1]);
+  const double slope = before + bend * (t[n] - t[n - 1]);
+  return v[0] - v[n] + slope * slope / (4 * bend);
+}
+
 /// The exact circuit after `alteration`, with the peak sought near `peak_hz`.
 Exact exact_run(std::string_view loads, const std::string& alteration, double peak_hz) {
   ScratchFolder folder;
@@ -77,8 +89,8 @@ Exact exact_run(std::string_view loads, const std::string& alteration, double pe
                {alteration, "alter idie acmag = 1", "alter vvrm acmag = 0", "save die",
                 fmt::format("ac lin 2001 {} {}", 0.8 * peak_hz, 1.2 * peak_hz),
                 std::string(loads.substr(tran + 1, loads.size() - tran - 2))});
-  const Eigen::VectorXd volts = run.result(1).real("v(die)");
-  return {run.result(0).complex("v(die)").cwiseAbs().maxCoeff(), volts[0] - volts.minCoeff(),
+
+  return {run.result(0).complex("v(die)").cwiseAbs().maxCoeff(), droop_of(run.result(1)),
           run.result(1)};
 }
 
@@ -183,7 +195,7 @@ BOOST_AUTO_TEST_CASE(the_saved_model_serves_the_deck_and_a_later_study) {
   BOOST_TEST(first["z_error"].get<double>() < 1e-3);
   BOOST_TEST(load_model(folder.path() / "tuned.json").summary.passive);
   folder.write("saved.sp",
-               fmt::format("*\nA1 [vrm cap die] m\n.model m touchstone(file=\"tuned.json\"){}",
+               fmt::format("*\nA1 [vrm cap die] p\n.model p touchstone(file=\"tuned.json\"){}",
                            kPassiveLoads));
   const json saved = run_snpice(folder, {"pdn", "saved.sp", "--json"}).json();
   BOOST_TEST(saved["z_error"].is_null());

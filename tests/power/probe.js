@@ -33,7 +33,7 @@ function probe() {
   mouse(surface, "mousemove", 0.6, 0.5);
   mouse(surface, "mouseup", 0.6, 0.5);
   const zoomed = span() / whole;
-  mouse(surface, "dblclick", 0.5, 0.5);
+  for (const type of ["mousedown", "mouseup", "dblclick"]) mouse(surface, type, 0.5, 0.5);
   const reset = span() / whole;
 
   const map = document.querySelector("canvas.map");

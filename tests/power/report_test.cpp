@@ -127,7 +127,7 @@ BOOST_AUTO_TEST_CASE(an_overlay_shows_the_difference) {
 BOOST_AUTO_TEST_CASE(the_page_of_a_power_network_has_its_plots_and_its_ranking) {
   ScratchFolder folder;
   write_pdn_deck(folder, fmt::format("{}Vvrm vrm 0 1\nR<b>x die core 0.1\nCdie core 0 10n\n"
-                                     "Idie die 0 pulse(0 1 1n 5n 5n 1)\n.tran 1n 100n\n",
+                                     "Idie die 0 pulse(0 1 1n 5n 5n 1)\n.tran 1n 400n\n",
                                      kStarBlock));
   const Outcome outcome = run_snpice(
       folder, {"pdn", "deck.sp", "--report", "page.html", "--target", "9", "--sweep", "cdie=10%"});
