@@ -130,7 +130,7 @@ std::string write_subcircuit(const Arguments& arguments, const Model& model, con
   return text;
 }
 
-int run(const Arguments& arguments, Console& console) {
+int run_export(const Arguments& arguments, Console& console) {
   const std::vector<std::string> grids = arguments.all("grid");
   const fs::path output = arguments.output("output", {grids.begin(), grids.end()}).value_or("");
   const std::string format = format_of(arguments, output);
@@ -176,7 +176,7 @@ Command export_command() {
               "snpice export backplane.json -o backplane.sp\n"
               "snpice export via.json -o via.s2p --from 0 --to 20g --points 2001\n"
               "snpice export via.json -o via_matrices.json",
-          .run = run};
+          .run = run_export};
 }
 
 }  // namespace snpice::cli

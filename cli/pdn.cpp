@@ -67,7 +67,7 @@ StudyRequest request_of(const Arguments& arguments) {
   return request;
 }
 
-int run(const Arguments& arguments, Console& console) {
+int run_pdn(const Arguments& arguments, Console& console) {
   StudyRequest request = request_of(arguments);
   const int rows = arguments.count("top").value_or(kRowsByDefault);
   const PreparedDeck prepared(arguments.operand);
@@ -123,7 +123,7 @@ Command pdn_command() {
               "snpice pdn droop.cir -o tuned.json\n"
               "snpice pdn droop.cir --target 50m --band \"1k 100meg\" --report droop.html\n"
               "snpice pdn droop.cir --observe vdd,vss --sweep 'Cdec*=20%' --sweep Lvrm=5n,50n",
-          .run = run};
+          .run = run_pdn};
 }
 
 }  // namespace snpice::cli

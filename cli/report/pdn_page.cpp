@@ -8,8 +8,8 @@
 namespace snpice::report {
 namespace {
 
-constexpr std::size_t kMostValues = 500'000;
-constexpr std::size_t kMostPoints = 10'000;
+constexpr std::size_t kMostVoltages = 500'000;
+constexpr std::size_t kMostTimes = 10'000;
 
 Axis log_frequency() { return {"Frequency", "Hz", true}; }
 Figure impedance_figure() { return {"Loaded impedance", log_frequency(), {"|Z|", "Ω", true}}; }
@@ -39,7 +39,7 @@ Section node_section(Page& page, const Study& study) {
   Figure impedance = impedance_figure();
   Figure droop = voltage_figure("Transient");
   const Thinning thinning(nominal.time_s.size(),
-                          std::min(kMostPoints, kMostValues / study.observed.size()));
+                          std::min(kMostTimes, kMostVoltages / study.observed.size()));
   const ArrayId times = page.axis(thinning.places(nominal.time_s));
   const ArrayId dense = page.axis(nominal.impedance.frequency_hz);
   const ArrayId sampled = nominal.from_data ? page.axis(nominal.from_data->frequency_hz) : kNone;
@@ -71,7 +71,7 @@ Section part_section(Page& page, const Study& study) {
   Figure figure = voltage_figure(
       fmt::format("Change in {} for 1% more", study.observed[study.nominal.deepest]));
   figure.marked_x = study.nominal.excursions[study.nominal.deepest].droop_at_s;
-  const Thinning thinning(study.effect_time_s.size(), kMostPoints);
+  const Thinning thinning(study.effect_time_s.size(), kMostTimes);
   const ArrayId times = page.axis(thinning.places(study.effect_time_s));
   for (const PartEffect& part : study.parts) {
     if (part.waveform.empty()) break;
@@ -83,7 +83,7 @@ Section part_section(Page& page, const Study& study) {
   return section;
 }
 
-Section sweep_section(Page& page, const Study& study) {
+Section cases_section(Page& page, const Study& study) {
   const Evaluation& nominal = study.nominal;
   Figure impedance = impedance_figure();
   impedance.title += " at " + study.observed[nominal.peak.observation];
@@ -92,7 +92,7 @@ Section sweep_section(Page& page, const Study& study) {
     impedance.traces.push_back({name, page.axis(one.impedance.frequency_hz),
                                 magnitudes(page, one.impedance, nominal.peak.observation), stroke});
     if (one.volts.empty()) return;
-    const Thinning thinning(one.time_s.size(), kMostPoints / 2);
+    const Thinning thinning(one.time_s.size(), kMostTimes / 2);
     droop.traces.push_back({name, page.axis(thinning.places(one.time_s)),
                             page.real(thinning.values(one.volts[nominal.deepest])), stroke});
   };
@@ -134,7 +134,7 @@ std::string pdn_page(const Overview& overview, const Study& study) {
   Page page(overview);
   page.add(node_section(page, study));
   if (!study.parts.empty()) page.add(part_section(page, study));
-  if (!study.sweep.empty()) page.add(sweep_section(page, study));
+  if (!study.sweep.empty()) page.add(cases_section(page, study));
   if (const auto& data = study.nominal.from_data)
     page.add(accuracy_section(page, study, data->frequency_hz));
   return page.html();
