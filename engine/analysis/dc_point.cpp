@@ -33,15 +33,24 @@ double unwrapped_phase(const NetworkData& data, Index entry) {
   return expected + std::remainder(std::arg(data.samples(entry, 0)) - expected, kTwoPi);
 }
 
+/// The largest magnitudes among the first few samples: an analyser's very first is often poor.
+Eigen::MatrixXd first_magnitudes(const NetworkData& data) {
+  Eigen::MatrixXd largest = data.s(0).cwiseAbs();
+  for (Index k = 1; k < 3 && data.frequency_hz[k] <= 2.5 * data.frequency_hz[0]; ++k) {
+    largest = largest.cwiseMax(data.s(k).cwiseAbs());
+  }
+  return largest;
+}
+
 /// Whether ports i and j are joined by metal, and not by a capacitor or a transformer.
 bool conducts(const NetworkData& data, Index i, Index j) {
   const Index entry = i + data.ports() * j;
-  const auto first = data.s(0);
+  const Eigen::MatrixXd first = first_magnitudes(data);
   // A series capacitor gives a lead that falls with frequency; a conductor only ever lags.
   const double phase = unwrapped_phase(data, entry);
   const double ratio = data.frequency_hz[1] / data.frequency_hz[0];
   const double miss = std::remainder(std::arg(data.samples(entry, 1)) - ratio * phase, kTwoPi);
-  return std::abs(first(i, j)) > kThrough && std::abs(first(j, i)) > kThrough && phase < 0.01 &&
+  return std::min(first(i, j), first(j, i)) > kThrough && phase < 0.01 &&
          std::abs(miss) < 0.2 * ratio;
 }
 
@@ -79,6 +88,8 @@ double dc_attenuation(const NetworkData& data, Index i, Index j) {
     const double kept = data.s(k).col(i).squaredNorm() * data.s(k).col(j).squaredNorm();
     alpha(k) = -0.25 * std::log(std::max(kept, 1e-12));
   }
+  // Loss rises with frequency; where it falls steeply, the lower sample is wrong.
+  for (Index k = count - 2; k >= 0; --k) alpha(k) = std::min(alpha(k), 1.1 * alpha(k + 1));
   const double gradual =
       fitted_attenuation(x, alpha, [](double u) { return std::sqrt(Complex(1, u)).real(); });
   const double sharp = fitted_attenuation(x, alpha, [](double u) {

@@ -45,7 +45,9 @@ EntryTiming time_entry(const GaborTransform& transform, const Eigen::VectorXcd& 
   }
   timing.delay_s = std::max(timing.delay_s, 0.0);
   // Noise and wrapped echoes are as strong in the quarter of the period before that.
-  timing.early_energy = std::max(0.0, envelope.head(clear).sum() - envelope.tail(clear).sum());
+  const double before = envelope.tail(clear).sum();
+  const double early = envelope.head(clear).sum();
+  timing.early_energy = early > 2 * before ? early - before : 0;
   return timing;
 }
 

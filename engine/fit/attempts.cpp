@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/analysis/dc_point.hpp"
+#include "engine/analysis/gabor.hpp"
 #include "engine/core/knob.hpp"
 #include "engine/fit/plain_fit.hpp"
 #include "engine/fit/pole_edits.hpp"
@@ -37,6 +38,20 @@ ErrorNorm norm_of(const FitJob& job, bool delayed) {
     norm.dc = extrapolate_dc(data);
   }
   return norm;
+}
+
+/// Whether the worst entry's taps fill most of the time that the samples can tell apart, and yet
+/// leave an error that is large, or is in narrow bands. Both are signs of ringing that goes on.
+bool rings_on(const ResidueFit& fit, const FitJob& job) {
+  Eigen::Index worst = 0;
+  const double error = fit.errors.maxCoeff(&worst);
+  const Shape& shape = fit.layout.groups[worst].shape;
+  const double end_s = static_cast<double>(shape.first_tap + shape.taps) * fit.layout.pulse.spacing_s;
+  if (end_s < 0.6 * unambiguous_time_s(job.data.frequency_hz)) return false;
+  Eigen::VectorXd squares = fit.residual.col(worst).cwiseAbs2();
+  std::ranges::sort(squares);
+  const bool narrow = squares.tail(1 + squares.size() / 20).sum() > 0.6 * squares.sum();
+  return error > (narrow ? 1.5 : 10) * job.goal;
 }
 
 }  // namespace
@@ -88,7 +103,9 @@ Candidate attempt_taps(FitJob& job) {
   norm.weights = norm.weights.cwiseMin(kMostTapWeight * norm.weights.minCoeff());
   FitProblem problem(job.data, std::move(norm), job.reciprocal);
   const ResidueFit fit = fit_taps(problem, kFitShare * job.goal, job.progress);
-  return finish(job, fit.model(), problem.norm);
+  Candidate result = finish(job, fit.model(), problem.norm);
+  result.cut_short = rings_on(fit, job);
+  return result;
 }
 
 }  // namespace snpice

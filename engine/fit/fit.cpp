@@ -92,9 +92,9 @@ Candidate choose(FitJob& job) {
   const int plain_order = estimated_order(job.turns);
   if (plain_order > kTapsBreakEven) {
     Candidate delayed = delayed_candidate(job);
-    // A sharp resonance rings for longer than taps can reach, and poles may yet do.
+    // Where taps fail, poles may yet do.
     const bool hopeless = plain_order > std::min(most_poles(job.data.points()), 2 * kTapsBreakEven);
-    if (hopeless || delayed.error <= 3 * job.goal) return delayed;
+    if (hopeless || !(delayed.cut_short || delayed.error > job.options.max_error)) return delayed;
     return better(job, std::move(delayed), attempt_plain(job));
   }
   if (job.turns > 0.1 && (job.turns > 5 || is_flat(job.data, job.goal))) {

@@ -68,6 +68,7 @@ class Search {
       const int pairs = std::min(1 + static_cast<int>(rate * count + 0.5), (limit_ - count) / 2);
       // Gain out of band costs in proportion to the error that is within reach.
       problem_.norm.accuracy = std::clamp(0.7 * best.error(), goal_.error, 10 * goal_.error);
+      const Eigen::VectorXd errors_before = fit.errors;
       fit = settle(with_more_poles(problem_, fit, pairs), 2, 4, goal_.error);
       if (fit.error() < best.error()) best = fit;
       // Fitting noise alone gains the share of the samples that the new poles can absorb.
@@ -78,6 +79,10 @@ class Search {
           fit.errors.norm() < gain * gain * mark.errors.norm()) {
         mark = fit;
       }
+      // Many new poles that change no entry's error have met the floor.
+      const double level = 1 - knob("LEVEL", 0.02) - 0.5 * pairs / static_cast<double>(problem_.points());
+      const bool unchanged = fit.errors.norm() > level * errors_before.norm() && fit.error() > level * errors_before.maxCoeff();
+      if (unchanged && pairs >= 5 && best.error() < 0.05) break;
     }
     floor_fit_ = std::move(mark);
     return best;
@@ -91,7 +96,7 @@ class Search {
       auto fewer = with_fewer_poles(problem_, fit, most, knob("ALLOW", 2) * allowed);
       const int removed = count - order(fewer);
       // A trial costs as much as a step of growth, so it must promise a real saving.
-      if (removed == 0 || removed < count / 25) break;
+      if (removed == 0 || removed < count / knob("WORTH", 18)) break;
       ResidueFit trial = settle(std::move(fewer), 1, 3, allowed);
       if (trial.error() <= allowed) {
         fit = std::move(trial);

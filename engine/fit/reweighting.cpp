@@ -89,7 +89,7 @@ ResidueFit tighten(FitProblem& problem, ResidueFit fit, const Eigen::VectorXd& w
           eased.fit.error());
     moving = shortfall(state) < 0.6 * before && eased.plain_error() <= allowed;
     ++idle;
-    if (eased.plain_error() <= allowed && gap < 0.85 * best_shortfall) {
+    if (eased.plain_error() <= allowed && gap < 0.85 * best_shortfall - knob("TGAIN", 0)) {
       best = eased;
       best_shortfall = gap;
       idle = 0;

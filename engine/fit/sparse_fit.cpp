@@ -34,7 +34,7 @@ class SparseSearch {
         transform_(problem.norm.frequency_hz),
         blur_s_(static_cast<double>(transform_.blur()) * transform_.step_s()) {}
 
-  /// Each entry's arrivals, or nothing if one has too many.
+  /// Each entry's arrivals. Where one has too many: nothing, or at a given order the strongest.
   [[nodiscard]] std::optional<Delays> first_delays() const {
     Delays delays(problem_.entries.size());
     if (given()) {
@@ -48,7 +48,7 @@ class SparseSearch {
     }
     for (Index e = 0; e < std::ssize(delays); ++e) {
       const auto found = arrivals(problem_.values.col(e).head(problem_.points()));
-      if (found.size() > kMostDelays) return std::nullopt;
+      if (found.size() > kMostDelays && goal_.order == 0) return std::nullopt;
       for (const Arrival& arrival : found) add_delay(delays[e], arrival.delay_s);
       if (delays[e].empty()) delays[e].push_back(0);
     }

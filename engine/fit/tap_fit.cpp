@@ -19,6 +19,7 @@ constexpr int kPulseOrder = 6;
 constexpr Index kLead = 20;  // Taps before an arrival, to shape its edge.
 constexpr Index kMostTaps = 24'000;
 constexpr int kMostPasses = 6;
+constexpr double kSlowPoleRatio = 2.2;
 
 /// Later in the period, a response is more likely to be non-causal and wrapped than real.
 constexpr double kUsablePeriod = 0.75;
@@ -33,7 +34,9 @@ struct Extent {
 
 /// The poles, in the order pulse, prompt, tail.
 struct Frame {
-  Frame(double top_hz, double spacing_s, double period_s, double shortest_run_s) {
+  Frame(const std::vector<double>& frequency_hz, double spacing_s, double shortest_run_s) {
+    const double top_hz = frequency_hz.back();
+    const double period_s = unambiguous_time_s(frequency_hz);
     const double corner = knob("CORNER", 1.0) * kTwoPi * top_hz;
     std::vector<Complex> all;
     for (int k = 0; k < kPulseOrder; ++k) {
@@ -51,9 +54,15 @@ struct Frame {
     const double slowest = knob("SLOW", 1.5) / period_s;
     const double ratio = std::max(knob("FAST", 8) / shortest_run_s / slowest, 10.0);
     const int count = std::min(8, 1 + static_cast<int>(std::ceil(std::log(ratio) / std::log(5))));
-    tail_columns = column_range(order(poles), count);
-    for (int k = 0; k < count; ++k)
-      poles.emplace_back(-slowest * std::pow(ratio, k / (count - 1.0)));
+    const int first = order(poles);
+    for (int k = 0; k < count; ++k) poles.emplace_back(-slowest * std::pow(ratio, k / (count - 1.0)));
+    // A grid that is finer near DC shows still slower things, such as a blocking capacitor.
+    const double lowest = kTwoPi * frequency_hz[frequency_hz[0] > 0 ? 0 : 1];
+    const double more = std::ceil(std::log(3 * slowest / lowest) / std::log(kSlowPoleRatio));
+    for (int k = 1; k <= std::min(more, 24.0); ++k) {
+      poles.emplace_back(-slowest / std::pow(kSlowPoleRatio, k));
+    }
+    tail_columns = column_range(first, order(poles) - first);
     prompt_columns.push_back(order(poles));
     pulse.spacing_s = spacing_s;
     pulse.residues.resize(poles.size());
@@ -139,7 +148,7 @@ ResidueFit fit_taps(FitProblem& problem, double goal_error, const Progress& prog
   for (int pass = 1;; ++pass) {
     Index shortest = limit;
     for (const Extent& extent : extents) shortest = std::min(shortest, extent.end - extent.first);
-    const Frame frame(frequency_hz.back(), transform.step_s(), unambiguous_time_s(frequency_hz),
+    const Frame frame(frequency_hz, transform.step_s(),
                       static_cast<double>(std::max(shortest, limit / 30)) * transform.step_s());
     std::vector<Shape> shapes(entries);
     std::ranges::transform(extents, shapes.begin(), [&](auto& x) { return frame.shape(x); });
@@ -154,17 +163,26 @@ ResidueFit fit_taps(FitProblem& problem, double goal_error, const Progress& prog
       puts("");
     }
 
-    std::vector<Extent> wider(entries);
+    // The floor is the error that no more taps would remove. It sets what is worth having elsewhere.
+    std::vector<VectorXd> energies(entries);
+    VectorXd floors(entries);
     parallel_for(entries, [&](Index e) {
+      energies[e] = transform.energy(fit.residual.col(e));
+      const double late = energies[e].segment(extents[e].end, limit - extents[e].end).sum();
+      floors(e) = std::sqrt(std::max(fit.errors(e) * fit.errors(e) - late, 0.0));
+    });
+    const double wanted = std::max(goal_error, knob("FLOOR", 0.2) * floors.maxCoeff());
+    std::vector<Extent> wider(entries);
+    for (Index e = 0; e < entries; ++e) {
       // An entry that starts late is a path through the channel, which matters where it is small.
       const double share = extents[e].first > 0 ? knob("THRU", 0.15) : 0.5;
-      const double budget = std::max(share * goal_error, 0.2 * fit.errors(e));
-      wider[e] = widened(extents[e], transform.energy(fit.residual.col(e)), budget * budget, limit);
-    });
-    const double accuracy = std::max(goal_error, 0.7 * fit.error());
+      const double budget = std::max(share * wanted, 0.3 * fit.errors(e));
+      wider[e] = widened(extents[e], energies[e], budget * budget, limit);
+    }
+    const double accuracy = std::max(goal_error, 0.7 * floors.maxCoeff());
     const bool same_norm = std::abs(std::log(accuracy / problem.norm.accuracy)) < 0.7;
     if ((wider == extents && same_norm) || pass == kMostPasses) return fit;
-    if (wider == extents || pass > 1) problem.norm.accuracy = accuracy;
+    problem.norm.accuracy = accuracy;
     extents = std::move(wider);
   }
 }

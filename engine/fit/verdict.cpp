@@ -63,7 +63,9 @@ std::vector<std::string> verdict(const FitJob& job, const GainProfile& gains,
   std::vector<std::string> warnings = job.data.warnings;
   // A model that follows the data without delays shows that the data is causal and finely sampled.
   const bool suspect = !(result.error <= options.tol) || delay_count(result.model) > 0;
-  const DelayAnalysis delays = suspect ? analyse_delays(job.data) : DelayAnalysis{};
+  DelayAnalysis delays = suspect ? analyse_delays(job.data) : DelayAnalysis{};
+  // The fit is causal, so no more of the data can be acausal than it missed.
+  delays.noncausal_rms = std::min(delays.noncausal_rms, result.error_before);
   if (!(result.error <= options.max_error)) {
     throw Error(fmt::format(
         "the fit's RMS error is {:.2g}, above maxerror={:g}. Likely reason: {}. Raise maxerror to "

@@ -13,6 +13,17 @@ using Eigen::MatrixXd;
 using Eigen::VectorXcd;
 using Eigen::VectorXd;
 
+namespace {
+
+/// The first of the basis's columns that `term` uses, and how many there are up to its last.
+std::pair<Index, Index> span_of(const TermShape& term) {
+  if (term.columns.empty()) return {0, 0};
+  const auto [first, last] = std::ranges::minmax(term.columns);
+  return {first, last - first + 1};
+}
+
+}  // namespace
+
 Design::Design(const Layout& layout, std::vector<double> frequency_hz)
     : frequency_hz_(std::move(frequency_hz)),
       basis_(pole_basis(layout.poles, frequency_hz_)),
@@ -26,9 +37,17 @@ Design::Design(const Layout& layout, std::vector<double> frequency_hz)
   dc_pulse_ = dc_basis_.dot(packed);
   sum_ = TrigSum(longest_run);
   stencils_ = sum_.stencils(frequency_hz_, spacing_s_);
+  for (const auto& [shape, entries] : layout.groups) {
+    std::vector<double> delays_s{static_cast<double>(shape.first_tap) * spacing_s_};
+    for (const TermShape& term : shape.terms) delays_s.push_back(term.delay_s);
+    for (const double delay_s : delays_s) {
+      if (delay_s > 0 && !phases_.contains(delay_s)) phases_.emplace(delay_s, phase(delay_s));
+    }
+  }
 }
 
 VectorXcd Design::phase(double delay_s) const {
+  if (const auto known = phases_.find(delay_s); known != phases_.end()) return known->second;
   VectorXcd factors(rows());
   for (Index k = 0; k < rows(); ++k) {
     const double cycles = frequency_hz_[k] * delay_s;
@@ -46,14 +65,16 @@ MatrixXcd Design::times(const Shape& shape, const MatrixXd& x) const {
   MatrixXcd result = MatrixXcd::Zero(rows(), x.cols());
   Index at = 0;
   for (const TermShape& term : shape.terms) {
-    MatrixXd packed = MatrixXd::Zero(basis_.cols(), x.cols());
-    for (const Index column : term.columns) packed.row(column) = x.row(at++);
+    const auto [first, count] = span_of(term);
+    const auto basis = real_view(basis_).middleCols(first, count);
+    MatrixXd packed = MatrixXd::Zero(count, x.cols());
+    for (const Index column : term.columns) packed.row(column - first) = x.row(at++);
     if (term.delay_s == 0) {
-      real_view(result).noalias() += real_view(basis_) * packed;
+      real_view(result).noalias() += basis * packed;
       continue;
     }
     MatrixXcd part(rows(), x.cols());
-    real_view(part).noalias() = real_view(basis_) * packed;
+    real_view(part).noalias() = basis * packed;
     result += phase(term.delay_s).asDiagonal() * part;
   }
   if (shape.taps == 0) return result;
@@ -73,8 +94,9 @@ MatrixXd Design::adjoint(const Shape& shape, const MatrixXcd& v) const {
     MatrixXcd advanced;
     if (term.delay_s != 0) advanced = phase(term.delay_s).conjugate().asDiagonal() * v;
     const MatrixXcd& aligned = term.delay_s != 0 ? advanced : v;
-    const MatrixXd packed = real_view(basis_).transpose() * real_view(aligned);
-    for (const Index column : term.columns) result.row(at++) = packed.row(column);
+    const auto [first, count] = span_of(term);
+    const MatrixXd packed = real_view(basis_).middleCols(first, count).transpose() * real_view(aligned);
+    for (const Index column : term.columns) result.row(at++) = packed.row(column - first);
   }
   if (shape.taps == 0) return result;
   const VectorXcd back = first_tap(shape).conjugate();

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <map>
 #include <vector>
 
 #include "engine/linear/layout.hpp"
@@ -47,6 +48,7 @@ class Design {
   double dc_pulse_ = 0;
   TrigSum sum_;
   std::vector<TrigSum::Stencil> stencils_;
+  std::map<double, Eigen::VectorXcd> phases_;  ///< Of a layout with taps, by delay.
 };
 
 }  // namespace snpice

@@ -9,6 +9,7 @@
 #include "engine/model/pole_basis.hpp"
 #include "engine/model/response.hpp"
 #include "engine/numerics/gain.hpp"
+#include "engine/numerics/grid.hpp"
 #include "engine/passivity/gain_bounds.hpp"
 
 namespace snpice {
@@ -32,13 +33,25 @@ double sampled_gain(const Model& model, const std::vector<double>& frequency_hz)
   return largest.maxCoeff();
 }
 
+/// Loss at one frequency turns the phase at another, by about their ratio. So each weight also holds,
+/// in that proportion, above and below its own frequency.
+Eigen::VectorXd spread(Eigen::VectorXd weights, const std::vector<double>& frequency_hz) {
+  const auto carry = [&](Eigen::Index from, Eigen::Index to) {
+    const auto [low_hz, high_hz] = std::minmax(frequency_hz[from], frequency_hz[to]);
+    weights(to) = std::max(weights(to), weights(from) * low_hz / high_hz);
+  };
+  for (Eigen::Index k = 1; k < weights.size(); ++k) carry(k - 1, k);
+  for (Eigen::Index k = weights.size() - 1; k > 0; --k) carry(k, k - 1);
+  return weights;
+}
+
 }  // namespace
 
 Margins::Margins(const Model& model, const ErrorNorm& norm)
     : norm_(norm),
       poles_(model.poles),
       ripple_step_hz_(std::numeric_limits<double>::infinity()),
-      weights_(norm.weights.rowwise().minCoeff()) {
+      weights_(spread(norm.weights.rowwise().minCoeff(), norm.frequency_hz)) {
   const double top_hz = std::max(norm.frequency_hz.back(), 1e-9);
   const double far_hz = 30 * std::max(top_hz, fastest_pole_hz(poles_));
   grid_hz_ = resolving_grid(poles_, far_hz, kStepPerFeature);
@@ -57,6 +70,11 @@ Margins::Margins(const Model& model, const ErrorNorm& norm)
   grid_hz_.push_back(1e3 * far_hz);
   std::ranges::sort(grid_hz_);
   sigma_max_ = sampled_gain(model, grid_hz_);
+  const double edge_hz = top_hz - 0.03 * (top_hz - norm.frequency_hz.front());
+  const double edge_gain = sampled_gain(model, make_grid(edge_hz, top_hz, 9, Spacing::kLinear));
+  const bool taps = !model.pulse.residues.empty();
+  headroom_ = std::clamp(knob("HEAD", 0.7) * (1 - edge_gain), 0.0, taps ? knob("HEADT", 0.2) : knob("HEADP", 0.03));
+  firmness_ = taps ? knob("FIRMT", 10) : knob("FIRMP", 100);
 }
 
 bool Margins::in_band(double frequency_hz) const {
@@ -88,8 +106,9 @@ double Margins::margin(double frequency_hz, double share) const {
     // The margin rises geometrically over a third of the band's width.
     const double rise = std::min(1.0, 3 * beyond / std::max(top_hz - low_hz, 1e-3 * top_hz + 1e-9));
     // Loss out of band turns the phase in band, so it stays small beside the gain to be removed.
-    const double far = std::clamp(knob("FAR", 0.03) * (sigma_max_ - 1), margin, kMarginOutOfBand);
-    margin *= std::pow(far / margin, std::sqrt(rise));
+    const double far = std::clamp(knob("FAR", 0.003) * (sigma_max_ - 1), margin, kMarginOutOfBand);
+    margin *= std::pow(far / margin, std::pow(rise, knob("RISE", 0.5)));
+    if (frequency_hz > top_hz) margin = std::max(margin, headroom_);
   }
   if (norm_.dc && !poles_.empty()) {
     const double ratio = std::pow(frequency_hz / feature_width_hz(poles_, 0), 2);
@@ -101,15 +120,22 @@ double Margins::margin(double frequency_hz, double share) const {
 double Margins::stiffness(double frequency_hz) const {
   const auto& samples = norm_.frequency_hz;
   const double step = step_hz(frequency_hz);
-  const double floor = std::pow(norm_.hold(), 2) * std::min(1.0, step / (samples.back() + 1e-9));
-  if (frequency_hz > samples.back() + step || frequency_hz < samples.front() - step) return floor;
+  const double floor = firmness_ * std::pow(norm_.hold(), 2) * std::min(1.0, step / (samples.back() + 1e-9));
+  const bool beside_band = frequency_hz <= samples.back() + step && frequency_hz >= samples.front() - step;
+  if (!beside_band && !in_band(frequency_hz)) {
+    const double beyond = std::max(frequency_hz - samples.back(), samples.front() - frequency_hz);
+    const double nearness = (samples.back() - samples.front()) / beyond;
+    return floor * (1 + (std::isfinite(ripple_step_hz_) ? 0 : std::min(knob("EDGE", 0.3) * nearness * nearness, 100.0)));
+  }
   const Eigen::Index first = sample_below(frequency_hz - step / 2);
   const Eigen::Index last =
       std::min(sample_below(frequency_hz + step / 2) + 1, weights_.size() - 1);
   const double covered_hz = std::max(samples[last] - samples[first], step);
   const double mean = weights_.segment(first, last - first + 1).cwiseAbs2().mean();
-  return floor +
-         mean * static_cast<double>(std::max<Eigen::Index>(last - first, 1)) * step / covered_hz;
+  const double count = static_cast<double>(std::max<Eigen::Index>(last - first, 1));
+  // A DC point that is kept holds its neighbours too.
+  const double nearness = norm_.dc ? feature_width_hz(poles_, 0) / (frequency_hz + 1e-300) : 0;
+  return floor + mean * count * step / covered_hz * (1 + std::min(knob("PIN", 1) * nearness * nearness, 1e4));
 }
 
 }  // namespace snpice

@@ -42,6 +42,8 @@ class Margins {
   Eigen::VectorXd weights_;
   std::vector<double> grid_hz_;
   double sigma_max_ = 0;
+  double headroom_ = 0;  ///< Loss that the top of the band has already, and so is free above it.
+  double firmness_ = 1;
 };
 
 }  // namespace snpice

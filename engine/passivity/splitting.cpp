@@ -34,7 +34,7 @@ std::vector<Finding> scan(const Model& model, const std::vector<double>& grid_hz
       const GainTest test(Eigen::Map<const MatrixXcd>(values.col(k - begin).data(), ports, ports));
       if (test.under(0.7)) continue;
       const double margin = margins.margin(grid_hz[k], share);
-      if (!test.under(1 - 0.2 * margin)) {
+      if (!test.under(1 - std::min(0.1 * margin, 0.02))) {
         findings[k] = Finding::kOver;
       } else if (!margins.in_band(grid_hz[k]) || !test.under(1 - 3 * margin)) {
         findings[k] = Finding::kNear;
@@ -44,27 +44,55 @@ std::vector<Finding> scan(const Model& model, const std::vector<double>& grid_hz
   return findings;
 }
 
+/// Adds to the grid what a finer scan finds over the limit, which is far cheaper than a proof that
+/// fails. Returns how many there were.
+Index look_between(const Model& model, std::vector<double>& grid_hz, std::vector<Finding>& findings,
+                   const Margins& margins, double share) {
+  std::vector<double> known_hz = grid_hz;
+  std::ranges::sort(known_hz);
+  std::vector<double> finer_hz;
+  for (std::size_t k = 1; k < known_hz.size(); ++k) {
+    for (const double part : {0.25, 0.5, 0.75}) {
+      finer_hz.push_back(std::lerp(known_hz[k - 1], known_hz[k], part));
+    }
+  }
+  const std::vector<Finding> found = scan(model, finer_hz, margins, share);
+  for (std::size_t k = 0; k < found.size(); k += 3) {
+    for (const std::size_t place : {k + 1, k, k + 2}) {
+      if (found[place] != Finding::kOver) continue;
+      grid_hz.push_back(finer_hz[place]);
+      findings.push_back(Finding::kOver);
+      break;
+    }
+  }
+  return std::ssize(grid_hz) - std::ssize(known_hz);
+}
+
 void renew(WorkingSet& set, const std::vector<double>& grid_hz,
            const std::vector<Finding>& findings, const Margins& margins, double share,
-           Index ports) {
+           int round, Index ports) {
+  const bool inherit = !set.empty();
   for (std::size_t k = 0; k < grid_hz.size(); ++k) {
     const double hz = grid_hz[k];
     auto known = set.find(hz);
     if (known == set.end() && findings[k] == Finding::kClear) continue;
     const double stiffness = margins.stiffness(hz);
     if (known == set.end()) {
-      known =
-          set.insert({hz, {knob("RHO0", 1) * stiffness, 1, MatrixXcd::Zero(ports, ports)}}).first;
+      // A peak that turns up late lies among constraints that are already firm.
+      const auto next = set.lower_bound(hz);
+      double rho = knob("RHO0", 1) * stiffness;
+      if (findings[k] == Finding::kOver && inherit && next != set.begin() && next != set.end()) {
+        const auto firmness = [&](auto at) { return at->second.rho / margins.stiffness(at->first); };
+        rho *= std::max(1.0, knob("INH", 1) * std::min(firmness(next), firmness(std::prev(next))));
+      }
+      known = set.insert({hz, {rho, 1, MatrixXcd::Zero(ports, ports)}}).first;
     } else {
       GainConstraint& constraint = known->second;
-      double factor = 1;
-      if (findings[k] == Finding::kOver) {
-        const bool stuck = constraint.miss > 0.3 * constraint.earlier_miss;
-        factor = std::max(stuck ? knob("STUCK", 8) : knob("UP", 2),
-                          constraint.u.norm() / knob("THETA", 0.3));
-      } else if (constraint.u.isZero(0)) {
-        factor = std::max(knob("DOWN", 0.3), 0.1 * stiffness / constraint.rho);
-      }
+      double factor = std::pow(constraint.balance, knob("GAMMA", 1));
+      if (findings[k] == Finding::kOver) factor = std::max(factor * knob("BIAS", 5), knob("OVERMIN", 1));
+      factor = std::clamp(factor, knob("DOWN", 0.3), findings[k] == Finding::kOver ? knob("STUCK", 30) : knob("CLEARMAX", 3));
+      if (round > knob("CALM", 5)) factor = std::clamp(factor, knob("CDOWN", 0.7), knob("CUP", 4));
+      factor = std::max(factor, knob("LEAST", 0.1) * stiffness / constraint.rho);
       constraint.rho *= factor;
       constraint.u /= factor;
     }
@@ -77,10 +105,10 @@ void renew(WorkingSet& set, const std::vector<double>& grid_hz,
 SplittingResult enforce_by_splitting(Model& model, const ErrorNorm& norm, const Margins& margins,
                                      const Progress& progress) {
   const Layout layout = layout_of(model, norm.shared_weights());
-  const Coefficients start = coefficients_of(model, layout);
+  
 
   std::vector<double> grid_hz = margins.grid_hz();
-  Coefficients x = start;
+  Coefficients x = coefficients_of(model, layout);
   WorkingSet set;
   double share = knob("SHARE", 0.1);
 
@@ -89,7 +117,9 @@ SplittingResult enforce_by_splitting(Model& model, const ErrorNorm& norm, const 
     const auto over = std::ranges::count(findings, Finding::kOver);
     TRACE("  round %d over %ld of %zu set %zu", round, over, grid_hz.size(), set.size());
     // Near the end, the proof also finds the peaks that lie between the grid's points.
-    if (over <= knob("FEW", 3) || round == kMostRounds) {
+    bool ready = over <= knob("FEW", 3);
+    if (model.pulse.residues.empty()) ready = ready && look_between(model, grid_hz, findings, margins, share) == 0 && over == 0;
+    if (ready || round == kMostRounds) {
       PassivityProof proof = check_passivity(model);
       TRACE("  proof %d sigma-1 %.2e peaks %zu intervals %ld", proof.passive, proof.sigma_max - 1,
             proof.peaks_hz.size(), proof.intervals);
@@ -98,9 +128,9 @@ SplittingResult enforce_by_splitting(Model& model, const ErrorNorm& norm, const 
       findings.resize(grid_hz.size(), Finding::kOver);
     }
     if (progress) progress(fmt::format("making it passive: round {}", round + 1));
-    if (round >= knob("GROWAT", 6)) share = std::min(1.3 * share, 1.0);
-    renew(set, grid_hz, findings, margins, share, layout.ports());
-    run_splitting_round(layout, norm, start, set, x);
+    if (round >= knob("GROWAT", 3)) share = std::min(knob("GROW", 1.3) * share, knob("CAP", 0.6));
+    renew(set, grid_hz, findings, margins, share, round, layout.ports());
+    run_splitting_round(layout, norm, std::clamp(static_cast<int>(knob("SR", 3)) * round, 10, 60), set, x);
     model = assemble(layout, x);
   }
 }

@@ -23,15 +23,13 @@ constexpr Index kMemory = 8;
 /// The two projections. Matrices have a row per entry of S and a column per constraint.
 class Projections {
  public:
-  Projections(const Layout& layout, const ErrorNorm& norm, const Coefficients& start,
-              const std::vector<double>& frequency_hz, VectorXd rho, VectorXd levels)
+  Projections(const Layout& layout, const ErrorNorm& norm, const std::vector<double>& frequency_hz, VectorXd rho, VectorXd levels)
       : layout_(layout),
         norm_(norm),
-        start_(start),
+        
         design_(layout, frequency_hz),
         rho_(std::move(rho)),
-        levels_(std::move(levels)),
-        start_values_(values(start)) {
+        levels_(std::move(levels)) {
     std::vector<double> all_hz = norm.guarded_hz();
     all_hz.insert(all_hz.end(), frequency_hz.begin(), frequency_hz.end());
     solvers_ = factorise(layout, norm, Design(layout, std::move(all_hz)), rho_.cwiseSqrt());
@@ -59,30 +57,29 @@ class Projections {
     return v;
   }
 
-  /// The coefficients that balance their change against their distance from `targets`.
-  [[nodiscard]] Coefficients refit(const MatrixXcd& targets) const {
-    const MatrixXcd pull = (targets - start_values_) * rho_.asDiagonal();
-    Coefficients x(start_.size());
+  /// Moves `x` as the least-squares fit does when its targets move by `shift`. A fit from scratch
+  /// would have rounding errors far above the margins, where weights and rho span many decades.
+  void follow(const MatrixXcd& shift, Coefficients& x) const {
+    const MatrixXcd pull = shift * rho_.asDiagonal();
     parallel_for(std::ssize(x), [&](Index g) {
       const auto& [shape, entries] = layout_.groups[g];
       MatrixXcd part(pull.cols(), entries.size());
       for (Index e = 0; e < part.cols(); ++e) {
         part.col(e) = 0.5 * (pull.row(entries[e]) + pull.row(layout_.twin(entries[e])));
       }
-      x[g] = start_[g] + solvers_[g]->solve(design_.adjoint(shape, part));
+      x[g] += solvers_[g]->solve(design_.adjoint(shape, part));
       if (norm_.dc) solvers_[g]->pin_dc(x[g], *norm_.dc, entries);
     });
-    return x;
   }
 
  private:
   const Layout& layout_;
   const ErrorNorm& norm_;
-  const Coefficients& start_;
+  
   Design design_;
   VectorXd rho_;
   VectorXd levels_;
-  MatrixXcd start_values_;
+  
   GroupSolvers solvers_;
 };
 
@@ -92,8 +89,7 @@ Index matrices_per_task(Index ports) {
   return std::max<Index>(1, 2000 / (ports * ports * ports / 4 + 8));
 }
 
-void run_splitting_round(const Layout& layout, const ErrorNorm& norm, const Coefficients& start,
-                         WorkingSet& set, Coefficients& x) {
+void run_splitting_round(const Layout& layout, const ErrorNorm& norm, int most_steps, WorkingSet& set, Coefficients& x) {
   const Index ports = layout.ports();
   std::vector<double> frequency_hz;
   VectorXd rho(set.size());
@@ -106,24 +102,32 @@ void run_splitting_round(const Layout& layout, const ErrorNorm& norm, const Coef
     levels(k) = constraint.level;
     v.col(k) = constraint.u.reshaped();
   }
-  const Projections project(layout, norm, start, frequency_hz, rho, levels);
-  v += project.values(x);
+  const Projections project(layout, norm, frequency_hz, rho, levels);
+  MatrixXcd targets = project.values(x) - v;  // Those for which x is the fit.
+  v = targets + 2 * v;
 
   // The iteration contracts in the norm that weighs each constraint by its rho.
   const VectorXd scale = rho.cwiseSqrt();
   MatrixXcd state = v * scale.asDiagonal();
   Anderson accelerator(2 * state.size(), static_cast<Index>(knob("MEM", kMemory)));
-  const int most_steps = static_cast<int>(knob("STEPS", 20));
+  
   MatrixXcd z;
-  VectorXd misses;
-  VectorXd first_misses;
+  MatrixXcd early_z;
+  MatrixXcd early_u;
   for (int step = 1;; ++step) {
     z = project.clipped(v);
-    x = project.refit(2 * z - v);
+    project.follow(2 * z - v - targets, x);
+    targets = 2 * z - v;
     MatrixXcd residual = project.values(x) - z;
-    misses = residual.colwise().norm();
-    if (step == 1) first_misses = misses;
-    if (step == most_steps || (misses.array() < 0.5 * (1 - levels.array())).all()) break;
+    if (step == 1 || step == knob("FROM", 3)) {
+      early_z = z;
+      early_u = v - z;
+    }
+    const VectorXd misses = residual.colwise().norm();
+    if (step == most_steps || (misses.array() < 0.5 * (1 - levels.array())).all()) {
+      v += residual;
+      break;
+    }
     residual *= (knob("ALPHA", 1.4) * scale).asDiagonal();
     accelerator.advance(real_view(state).reshaped(), real_view(residual).reshaped());
     v = state * scale.cwiseInverse().asDiagonal();
@@ -131,8 +135,8 @@ void run_splitting_round(const Layout& layout, const ErrorNorm& norm, const Coef
   Index k = 0;
   for (auto& [hz, constraint] : set) {
     constraint.u.reshaped() = v.col(k) - z.col(k);
-    constraint.miss = misses(k);
-    constraint.earlier_miss = first_misses(k++);
+    constraint.balance = (constraint.u.reshaped() - early_u.col(k)).norm() / ((z.col(k) - early_z.col(k)).norm() + 1e-100);
+    ++k;
   }
 }
 

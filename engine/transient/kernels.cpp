@@ -1,10 +1,6 @@
 #include "engine/transient/kernels.hpp"
 
-#if defined(__x86_64__) && !defined(__clang__)
-#define SNPICE_VECTORIZED __attribute__((target_clones("fma", "default")))
-#else
-#define SNPICE_VECTORIZED
-#endif
+#include "engine/numerics/vectorized.hpp"
 
 namespace snpice::kernels {
 namespace {

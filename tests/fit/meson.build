@@ -1,0 +1,17 @@
+fit_test_sources = files('networks.cpp')
+
+test_programs += {
+  'fit': {
+    'sources': fit_test_sources + files('channel_test.cpp', 'lumped_test.cpp', 'passivity_test.cpp'),
+  },
+}
+
+# Instrumented, these would take minutes, and reach no code that the others do not.
+if get_option('b_sanitize') == 'none'
+  test_programs += {
+    'real_fits': {
+      'sources': fit_test_sources + files('real_files_test.cpp'),
+      'depends': [snpice_plugin],
+    },
+  }
+endif
