@@ -44,9 +44,16 @@ EntryTiming time_entry(const GaborTransform& transform, const Eigen::VectorXcd& 
     return timing;
   }
   timing.delay_s = std::max(timing.delay_s, 0.0);
+  // A sharp feature at either end of the band would spread over all times, so taper them away.
+  for (Index k = 0; k < values.size(); ++k) {
+    const double place =
+        (frequency_hz[k] - frequency_hz[0]) / (frequency_hz.back() - frequency_hz[0]);
+    shifted(k) *= std::sqrt(2.0 / 3) * (1 - std::cos(kTwoPi * place));
+  }
+  const Eigen::VectorXd tapered = transform.envelope(shifted);
   // Noise and wrapped echoes are as strong in the quarter of the period before that.
-  const double before = envelope.tail(clear).sum();
-  const double early = envelope.head(clear).sum();
+  const double before = tapered.tail(clear).sum();
+  const double early = tapered.head(clear).sum();
   timing.early_energy = early > 2 * before ? early - before : 0;
   return timing;
 }

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/core/knob.hpp"
-
 namespace snpice {
 namespace {
 
@@ -14,7 +12,7 @@ using Eigen::VectorXd;
 
 constexpr double kBinsPerCycle = 2.5;   // At the highest frequency.
 constexpr double kWindowWidth = 0.115;  // Of the band.
-constexpr double kMostBins = 65'536;
+constexpr double kMostGaborBins = 65'536;
 
 }  // namespace
 
@@ -29,8 +27,8 @@ double unambiguous_time_s(std::span<const double> frequency_hz) {
 GaborTransform::GaborTransform(std::span<const double> frequency_hz)
     : frequency_hz_(Eigen::Map<const ArrayXd>(frequency_hz.data(), std::ssize(frequency_hz))),
       share_(ArrayXd::Zero(frequency_hz_.size())),
-      step_s_(1 / (knob("BINS", kBinsPerCycle) * frequency_hz.back())),
-      bins_(std::lround(std::min(unambiguous_time_s(frequency_hz) / step_s_, kMostBins))),
+      step_s_(1 / (kBinsPerCycle * frequency_hz.back())),
+      bins_(std::lround(std::min(unambiguous_time_s(frequency_hz) / step_s_, kMostGaborBins))),
       sum_(bins_),
       stencils_(sum_.stencils(frequency_hz, step_s_)) {
   const Index steps = share_.size() - 1;
@@ -41,7 +39,7 @@ GaborTransform::GaborTransform(std::span<const double> frequency_hz)
   share_.tail(steps) += halves;
 
   const double width_hz = kWindowWidth * band_hz;
-  blur_ = std::lround(std::min(2 / (kTwoPi * width_hz * step_s_), kMostBins));
+  blur_ = std::lround(std::min(2 / (kTwoPi * width_hz * step_s_), kMostGaborBins));
   const auto bell = [&](double centre_hz) -> ArrayXd {
     return share_ * (-0.5 * ((frequency_hz_ - centre_hz) / width_hz).square()).exp();
   };

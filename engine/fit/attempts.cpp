@@ -5,7 +5,6 @@
 
 #include "engine/analysis/dc_point.hpp"
 #include "engine/analysis/gabor.hpp"
-#include "engine/core/knob.hpp"
 #include "engine/fit/plain_fit.hpp"
 #include "engine/fit/pole_edits.hpp"
 #include "engine/fit/reweighting.hpp"
@@ -46,7 +45,8 @@ bool rings_on(const ResidueFit& fit, const FitJob& job) {
   Eigen::Index worst = 0;
   const double error = fit.errors.maxCoeff(&worst);
   const Shape& shape = fit.layout.groups[worst].shape;
-  const double end_s = static_cast<double>(shape.first_tap + shape.taps) * fit.layout.pulse.spacing_s;
+  const double end_s =
+      static_cast<double>(shape.first_tap + shape.taps) * fit.layout.pulse.spacing_s;
   if (end_s < 0.6 * unambiguous_time_s(job.data.frequency_hz)) return false;
   Eigen::VectorXd squares = fit.residual.col(worst).cwiseAbs2();
   std::ranges::sort(squares);
@@ -68,10 +68,6 @@ Candidate attempt_plain(FitJob& job) {
   ResidueFit fit = fit_plain(problem, goal, job.progress);
   if (options.weight.automatic && options.sensitivity.empty() && !fit.layout.poles.empty()) {
     const Eigen::VectorXd wanted = immittance_weights(job.data, std::max(job.goal, fit.error()));
-    if (getenv("TRACE")) {
-      for (int n = 0; n <= 12; ++n) printf(" %.2g", wanted(n * (wanted.rows() - 1) / 12, 0));
-      puts("");
-    }
     fit = tighten(problem, std::move(fit), wanted, goal, job.progress);
   }
   if (!job.enforce || options.order > 0) return finish(job, fit.model(), problem.norm);
@@ -79,7 +75,7 @@ Candidate attempt_plain(FitJob& job) {
   // Spare poles come first where the gain is far above 1, and second where enforcement cost much.
   const double allowed = std::max(job.goal, 1.1 * fit.error());
   std::optional<Candidate> bare;
-  if (Margins(fit.model(), problem.norm).sigma_max() < knob("SPARE", 1.25)) {
+  if (Margins(fit.model(), problem.norm).sigma_max() < 1.25) {
     bare = finish(job, fit.model(), problem.norm);
     if (bare->error <= allowed && bare->weighted_error <= 2 * allowed) return *bare;
   }

@@ -4,7 +4,6 @@
 #include <chrono>
 #include <cmath>
 
-#include "engine/core/knob.hpp"
 #include "engine/model/response.hpp"
 
 namespace snpice {
@@ -49,8 +48,6 @@ Candidate finish(FitJob& job, Model fitted, const ErrorNorm& norm) {
     squares.array() *= norm.weights.transpose().array().square();
   }
   result.weighted_error = worst_rms(squares);
-  TRACE("candidate order %d delays %d err %.3e -> %.3e weighted %.3e", order(result.model.poles),
-        delay_count(result.model), result.error_before, result.error, result.weighted_error);
   return result;
 }
 

@@ -11,7 +11,6 @@
 #include "engine/analysis/traits.hpp"
 #include "engine/analysis/turns.hpp"
 #include "engine/core/error.hpp"
-#include "engine/core/knob.hpp"
 #include "engine/fit/attempts.hpp"
 #include "engine/fit/plain_fit.hpp"
 #include "engine/fit/verdict.hpp"
@@ -23,6 +22,9 @@ using Eigen::Index;
 
 /// The order past which a model without delays steps slower than one with taps.
 constexpr int kTapsBreakEven = 150;
+
+/// With fewer turns, what poles cannot follow is noise, and taps would do no better.
+constexpr double kLeastTurnsForTaps = 25;
 
 void check_data(const NetworkData& data) {
   if (data.ports() == 0 || data.points() == 0) throw Error("the data has no samples");
@@ -102,7 +104,7 @@ Candidate choose(FitJob& job) {
     if (sparse && sparse->error <= job.goal) return *sparse;
   }
   Candidate plain = attempt_plain(job);
-  if (plain.error <= 2 * job.goal || job.turns < knob("TAPTURNS", 25)) return plain;
+  if (plain.error <= 2 * job.goal || job.turns < kLeastTurnsForTaps) return plain;
   return better(job, std::move(plain), attempt_taps(job));
 }
 
@@ -121,7 +123,6 @@ FittedModel fit(const NetworkData& data, const FitOptions& options, const Progre
                 (options.passive == Passivity::kAuto && !gains.clearly_active);
   job.turns = count_turns(data, std::min(2 * options.tol, 0.02));
   job.goal = std::max(options.tol, job.enforce ? 0.3 * gains.clipping_error : 0.0);
-  TRACE("turns %.1f recip %d clip %.2e", job.turns, job.reciprocal, gains.clipping_error);
   Candidate best = choose(job);
 
   FitSummary summary{

@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "engine/analysis/turns.hpp"
-#include "engine/core/knob.hpp"
 #include "engine/fit/pole_edits.hpp"
 #include "engine/fit/responses.hpp"
 
@@ -36,8 +35,6 @@ class Search {
       if (next.error() < best.error()) best = std::move(next);
       if (!pays && goal_.order == 0) break;
     }
-    TRACE(" order %d err %.3e mean %.3e resp %ld", order(poles), best.error(),
-          best.errors.norm() / sqrt(best.errors.size()), responses_[0].values.cols());
     if (progress_) {
       progress_(fmt::format("fitting: order {}, error {:.1e}", order(poles), best.error()));
     }
@@ -74,14 +71,15 @@ class Search {
       // Fitting noise alone gains the share of the samples that the new poles can absorb.
       const double chance =
           0.5 * (count + 2 * pairs - marked) / static_cast<double>(problem_.points());
-      const double gain = std::max(0.5, 1 - knob("STALL", 0.07) - chance);
+      const double gain = std::max(0.5, 1 - 0.07 - chance);
       if (fit.error() < gain * mark.error() ||
           fit.errors.norm() < gain * gain * mark.errors.norm()) {
         mark = fit;
       }
       // Many new poles that change no entry's error have met the floor.
-      const double level = 1 - knob("LEVEL", 0.02) - 0.5 * pairs / static_cast<double>(problem_.points());
-      const bool unchanged = fit.errors.norm() > level * errors_before.norm() && fit.error() > level * errors_before.maxCoeff();
+      const double level = 1 - 0.02 - 0.5 * pairs / static_cast<double>(problem_.points());
+      const bool unchanged = fit.errors.norm() > level * errors_before.norm() &&
+                             fit.error() > level * errors_before.maxCoeff();
       if (unchanged && pairs >= 5 && best.error() < 0.05) break;
     }
     floor_fit_ = std::move(mark);
@@ -93,10 +91,10 @@ class Search {
     if (floor_fit_.errors.size() > 0 && floor_fit_.error() <= allowed) fit = floor_fit_;
     for (int most = order(fit.layout.poles) / 3 + 1; most > 0;) {
       const int count = order(fit.layout.poles);
-      auto fewer = with_fewer_poles(problem_, fit, most, knob("ALLOW", 2) * allowed);
+      auto fewer = with_fewer_poles(problem_, fit, most, 2 * allowed);
       const int removed = count - order(fewer);
       // A trial costs as much as a step of growth, so it must promise a real saving.
-      if (removed == 0 || removed < count / knob("WORTH", 18)) break;
+      if (removed == 0 || removed < count / 18) break;
       ResidueFit trial = settle(std::move(fewer), 1, 3, allowed);
       if (trial.error() <= allowed) {
         fit = std::move(trial);
@@ -138,8 +136,7 @@ ResidueFit fit_plain(FitProblem& problem, const PlainGoal& goal, const Progress&
     fit = search.settle(starting_poles(problem.norm.frequency_hz, goal.order), 3, 12, 0);
   } else {
     fit = search.grow(search.start());
-    const double allowed =
-        fit.error() <= goal.error ? goal.error : knob("NEAR", 1.04) * fit.error();
+    const double allowed = fit.error() <= goal.error ? goal.error : 1.04 * fit.error();
     if (goal.search != OrderSearch::kBottomUp && goal.start.empty()) {
       fit = search.shrink(std::move(fit), allowed);
     }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/core/knob.hpp"
 #include "engine/core/parallel.hpp"
 #include "engine/model/model.hpp"
 #include "engine/model/pole_basis.hpp"
@@ -31,8 +30,7 @@ struct Rows {
 Rows choose_rows(const ErrorNorm& norm, const std::vector<Complex>& poles, Index unknowns) {
   const std::vector<double> all_hz = norm.guarded_hz();
   const auto points = std::ssize(norm.frequency_hz);
-  const Index stride =
-      std::max<Index>(1, points / (static_cast<Index>(knob("ROWS", 300)) + 4 * unknowns));
+  const Index stride = std::max<Index>(1, points / (300 + 4 * unknowns));
   Rows rows;
   const auto take = [&](Index k, Index count) {
     rows.index.push_back(k);

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/core/knob.hpp"
 #include "engine/fit/pole_edits.hpp"
 #include "engine/fit/responses.hpp"
 
@@ -15,7 +14,10 @@ namespace {
 using Eigen::ArrayXd;
 using Eigen::Index;
 
-constexpr int kMostRounds = 14;
+constexpr int kMostReweightings = 14;
+
+/// While poles move, the weights run this far ahead of the error.
+constexpr double kPressure = 5;
 
 /// A fit with the extra weights that it was made with.
 struct State {
@@ -74,22 +76,20 @@ ResidueFit tighten(FitProblem& problem, ResidueFit fit, const Eigen::VectorXd& w
   State state = best;
   double best_shortfall = shortfall(best);
   bool moving = true;
-  for (int round = 0, idle = 0; round < kMostRounds && idle < 3 && best_shortfall > 0.02; ++round) {
+  for (int round = 0, idle = 0; round < kMostReweightings && idle < 3 && best_shortfall > 0.02;
+       ++round) {
     std::vector<Complex> poles = state.fit.layout.poles;
     // More poles only once the weights alone have done what they can.
     if (!moving && goal.order == 0 && order(poles) < limit) {
       poles = with_more_poles(problem, state.fit, 1 + order(poles) / 30);
     }
     const double before = shortfall(state);
-    state = refit(state, std::move(poles), knob("PRESS", 5), 2);
+    state = refit(state, std::move(poles), kPressure, 2);
     const State eased = refit(state, state.fit.layout.poles, 1, 0);
     const double gap = shortfall(eased);
-    TRACE(" tighten order %d shortfall %.3f (%.3f) plain %.2e weighted %.2e",
-          order(state.fit.layout.poles), gap, shortfall(state), eased.plain_error(),
-          eased.fit.error());
     moving = shortfall(state) < 0.6 * before && eased.plain_error() <= allowed;
     ++idle;
-    if (eased.plain_error() <= allowed && gap < 0.85 * best_shortfall - knob("TGAIN", 0)) {
+    if (eased.plain_error() <= allowed && gap < 0.85 * best_shortfall - 0.005) {
       best = eased;
       best_shortfall = gap;
       idle = 0;

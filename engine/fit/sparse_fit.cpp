@@ -7,7 +7,6 @@
 #include <limits>
 
 #include "engine/analysis/gabor.hpp"
-#include "engine/core/knob.hpp"
 #include "engine/core/parallel.hpp"
 #include "engine/fit/delay_refinement.hpp"
 #include "engine/fit/pole_edits.hpp"
@@ -22,7 +21,7 @@ using Delays = std::vector<std::vector<double>>;  // Rising, for each entry of t
 
 // Beyond these, taps cost less to fit and to run.
 constexpr std::size_t kMostDelays = 6;
-constexpr int kMostPoles = 24;
+constexpr int kMostSparsePoles = 24;
 constexpr int kMostPolesForGivenDelays = 80;
 
 class SparseSearch {
@@ -66,7 +65,7 @@ class SparseSearch {
     std::vector<Complex> poles = starting_poles(problem_.norm.frequency_hz, count);
     ResidueFit fit = settle(delays, poles, constants, count == 0 ? 8 : 5);
     ResidueFit best = fit;
-    const int limit = given() ? kMostPolesForGivenDelays : kMostPoles;
+    const int limit = given() ? kMostPolesForGivenDelays : kMostSparsePoles;
     for (int idle = 0; best.error() > goal_.error && idle < 3 && affordable(delays, poles);) {
       const bool explained = !given() && add_arrivals(delays, fit);
       const bool more_poles = goal_.order == 0 && !explained && order(poles) < limit;
@@ -153,8 +152,6 @@ class SparseSearch {
       if (!given()) delays = refined_delays(problem_, fit);
       if (step == 0 || fit.error() < best.error()) best = std::move(fit);
     }
-    TRACE(" sparse order %d delays %d const %d err %.3e", order(poles), delay_count(best.model()),
-          constants, best.error());
     if (progress_) {
       progress_(fmt::format("fitting delays: order {}, error {:.1e}", order(poles), best.error()));
     }

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "engine/analysis/gabor.hpp"
-#include "engine/core/knob.hpp"
 #include "engine/core/parallel.hpp"
 
 namespace snpice {
@@ -37,7 +37,7 @@ struct Frame {
   Frame(const std::vector<double>& frequency_hz, double spacing_s, double shortest_run_s) {
     const double top_hz = frequency_hz.back();
     const double period_s = unambiguous_time_s(frequency_hz);
-    const double corner = knob("CORNER", 1.0) * kTwoPi * top_hz;
+    const double corner = kTwoPi * top_hz;
     std::vector<Complex> all;
     for (int k = 0; k < kPulseOrder; ++k) {
       all.push_back(std::polar(corner, std::numbers::pi * (0.5 + (k + 0.5) / kPulseOrder)));
@@ -51,11 +51,12 @@ struct Frame {
     for (const double place : {1.5, 2.2, 3.5}) poles.push_back(place * corner * Complex(-0.25, 1));
     prompt_columns = column_range(0, order(poles));
 
-    const double slowest = knob("SLOW", 1.5) / period_s;
-    const double ratio = std::max(knob("FAST", 8) / shortest_run_s / slowest, 10.0);
+    const double slowest = 1.5 / period_s;
+    const double ratio = std::max(8 / shortest_run_s / slowest, 10.0);
     const int count = std::min(8, 1 + static_cast<int>(std::ceil(std::log(ratio) / std::log(5))));
     const int first = order(poles);
-    for (int k = 0; k < count; ++k) poles.emplace_back(-slowest * std::pow(ratio, k / (count - 1.0)));
+    for (int k = 0; k < count; ++k)
+      poles.emplace_back(-slowest * std::pow(ratio, k / (count - 1.0)));
     // A grid that is finer near DC shows still slower things, such as a blocking capacitor.
     const double lowest = kTwoPi * frequency_hz[frequency_hz[0] > 0 ? 0 : 1];
     const double more = std::ceil(std::log(3 * slowest / lowest) / std::log(kSlowPoleRatio));
@@ -112,7 +113,7 @@ Extent first_extent(const VectorXd& envelope, double goal_error, Index limit) {
       std::ranges::find_if(usable, [&](double e) { return e > onset; }) - usable.begin();
   const Index first = arrival < limit ? first_tap(arrival) : 0;
   const VectorXd excess = usable.tail(limit - first).array() - 3 * median(envelope);
-  const Index end = first + reach(excess, std::pow(knob("START", 1) * goal_error, 2)) + 2 * kLead;
+  const Index end = first + reach(excess, std::pow(goal_error, 2)) + 2 * kLead;
   return {first, rounded_end(first, end, limit)};
 }
 
@@ -134,8 +135,7 @@ Extent widened(Extent extent, const VectorXd& energy, double budget, Index limit
 ResidueFit fit_taps(FitProblem& problem, double goal_error, const Progress& progress) {
   const auto& frequency_hz = problem.norm.frequency_hz;
   const GaborTransform transform(frequency_hz);
-  const auto usable =
-      std::lround(knob("USABLE", kUsablePeriod) * static_cast<double>(transform.bins()));
+  const auto usable = std::lround(kUsablePeriod * static_cast<double>(transform.bins()));
   const Index limit = std::clamp<Index>(usable, 1, kMostTaps);
   const Index entries = problem.values.cols();
   std::vector<Extent> extents(entries);
@@ -145,6 +145,7 @@ ResidueFit fit_taps(FitProblem& problem, double goal_error, const Progress& prog
   });
 
   problem.norm.accuracy = goal_error;
+  VectorXd earlier_errors = VectorXd::Constant(entries, std::numeric_limits<double>::infinity());
   for (int pass = 1;; ++pass) {
     Index shortest = limit;
     for (const Extent& extent : extents) shortest = std::min(shortest, extent.end - extent.first);
@@ -156,14 +157,9 @@ ResidueFit fit_taps(FitProblem& problem, double goal_error, const Progress& prog
     layout.pulse = frame.pulse;
     ResidueFit fit = fit_residues(problem, std::move(layout));
     if (progress) progress(fmt::format("fitting delays: error {:.1e}", fit.error()));
-    if (getenv("TRACE")) {
-      TRACE(" taps pass %d", pass);
-      for (Index e = 0; e < entries; ++e)
-        printf(" %ld-%ld:%.1e", extents[e].first, extents[e].end, fit.errors(e));
-      puts("");
-    }
 
-    // The floor is the error that no more taps would remove. It sets what is worth having elsewhere.
+    // The floor is the error that no more taps would remove. It sets what is worth having
+    // elsewhere.
     std::vector<VectorXd> energies(entries);
     VectorXd floors(entries);
     parallel_for(entries, [&](Index e) {
@@ -171,17 +167,19 @@ ResidueFit fit_taps(FitProblem& problem, double goal_error, const Progress& prog
       const double late = energies[e].segment(extents[e].end, limit - extents[e].end).sum();
       floors(e) = std::sqrt(std::max(fit.errors(e) * fit.errors(e) - late, 0.0));
     });
-    const double wanted = std::max(goal_error, knob("FLOOR", 0.2) * floors.maxCoeff());
+    const double wanted = std::max(goal_error, 0.2 * floors.maxCoeff());
     std::vector<Extent> wider(entries);
     for (Index e = 0; e < entries; ++e) {
       // An entry that starts late is a path through the channel, which matters where it is small.
-      const double share = extents[e].first > 0 ? knob("THRU", 0.15) : 0.5;
+      const double share = extents[e].first > 0 ? 0.15 : 0.5;
       const double budget = std::max(share * wanted, 0.3 * fit.errors(e));
       wider[e] = widened(extents[e], energies[e], budget * budget, limit);
     }
     const double accuracy = std::max(goal_error, 0.7 * floors.maxCoeff());
     const bool same_norm = std::abs(std::log(accuracy / problem.norm.accuracy)) < 0.7;
-    if ((wider == extents && same_norm) || pass == kMostPasses) return fit;
+    const bool paid = (fit.errors.array() < 0.85 * earlier_errors.array()).any();
+    if (((wider == extents || !paid) && same_norm) || pass == kMostPasses) return fit;
+    earlier_errors = fit.errors;
     problem.norm.accuracy = accuracy;
     extents = std::move(wider);
   }

@@ -8,7 +8,6 @@
 
 #include "engine/analysis/noise.hpp"
 #include "engine/core/error.hpp"
-#include "engine/core/knob.hpp"
 #include "engine/core/parallel.hpp"
 #include "engine/numerics/dense.hpp"
 #include "engine/numerics/gain.hpp"
@@ -79,8 +78,7 @@ VectorXd immittance_weights(const NetworkData& data, double tol) {
     const double excess = GainTest(s).under(1) ? 0 : gain(s) - 1;
     doubt(n) = std::max(3 * roughness(data, probes[n]).maxCoeff(), 2 * excess);
   });
-  const VectorXd accepted =
-      despiked(knob("IMM", kImmittanceError) * tol * gaps).cwiseMax(despiked(doubt));
+  const VectorXd accepted = despiked(kImmittanceError * tol * gaps).cwiseMax(despiked(doubt));
   const VectorXd logs = (tol / accepted.array()).max(1.0).log();
 
   VectorXd weights = VectorXd::Constant(data.points(), std::exp(logs(logs.size() - 1)));

@@ -95,7 +95,8 @@ MatrixXd Design::adjoint(const Shape& shape, const MatrixXcd& v) const {
     if (term.delay_s != 0) advanced = phase(term.delay_s).conjugate().asDiagonal() * v;
     const MatrixXcd& aligned = term.delay_s != 0 ? advanced : v;
     const auto [first, count] = span_of(term);
-    const MatrixXd packed = real_view(basis_).middleCols(first, count).transpose() * real_view(aligned);
+    const MatrixXd packed =
+        real_view(basis_).middleCols(first, count).transpose() * real_view(aligned);
     for (const Index column : term.columns) result.row(at++) = packed.row(column - first);
   }
   if (shape.taps == 0) return result;

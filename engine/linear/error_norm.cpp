@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include "engine/core/knob.hpp"
 
 namespace snpice {
 
 double ErrorNorm::hold() const {
-  return knob("HOLD", 0.2) * accuracy * std::sqrt(static_cast<double>(frequency_hz.size()));
+  return 0.2 * accuracy * std::sqrt(static_cast<double>(frequency_hz.size()));
 }
 
 std::vector<double> ErrorNorm::guard_hz() const {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/core/knob.hpp"
 #include "engine/core/parallel.hpp"
 #include "engine/numerics/dense.hpp"
 #include "engine/numerics/real_view.hpp"
@@ -35,14 +34,14 @@ NormalSolver::NormalSolver(const Design& design, const Shape& shape, const Vecto
   if (shape.delayed()) {
     // Large parts that cancel would also magnify the stepper's interpolation errors.
     const VectorXd peaks = columns.cwiseAbs2().colwise().maxCoeff();
-    ridge_.head(terms) += std::pow(knob("TERMR", 0.03) * hold, 2) * peaks;
+    ridge_.head(terms) += std::pow(0.03 * hold, 2) * peaks;
   }
 
   MatrixXd stack = MatrixXd::Zero(2 * design.rows() + shape.unknowns(), terms);
   stand_ins_.resize(shape.taps, terms);
   if (shape.taps > 0) {
     VectorXd gram = design.tap_gram(shape, weights);
-    const double tap_ridge = std::pow(knob("TAPR", 1) * hold, 2) + kLeastTapRidge * gram(0);
+    const double tap_ridge = hold * hold + kLeastTapRidge * gram(0);
     ridge_.tail(shape.taps).setConstant(tap_ridge);
     gram(0) += tap_ridge;
     taps_ = ToeplitzSolver(gram);

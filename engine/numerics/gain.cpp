@@ -11,7 +11,8 @@ namespace {
 
 /// Up to this size, a call to LAPACK costs more than its arithmetic.
 constexpr int kSmall = 6;
-using Small = Eigen::Matrix<std::complex<double>, Eigen::Dynamic, Eigen::Dynamic, 0, kSmall, kSmall>;
+using Small =
+    Eigen::Matrix<std::complex<double>, Eigen::Dynamic, Eigen::Dynamic, 0, kSmall, kSmall>;
 
 Eigen::MatrixXcd gram(const Eigen::Ref<const Eigen::MatrixXcd>& s) {
   Eigen::MatrixXcd product(s.cols(), s.cols());

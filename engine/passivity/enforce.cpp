@@ -1,6 +1,5 @@
 #include "engine/passivity/enforce.hpp"
 
-#include "engine/core/knob.hpp"
 #include "engine/numerics/gain.hpp"
 #include "engine/passivity/blend.hpp"
 #include "engine/passivity/margins.hpp"
@@ -21,7 +20,6 @@ EnforcementReport enforce_passivity(Model& model, ErrorNorm norm, const FitOptio
   if (norm.dc) norm.dc = clipped(*norm.dc, 1 - kLeastMargin);
   const Margins margins(model, norm);
   report.sigma_max_before = margins.sigma_max();
-  TRACE("  before %.4f", report.sigma_max_before);
   // Another form has had its method before it was converted.
   if (names_a_method(options) && options.form == Form::kScattering) {
     report.rounds = enforce_by_method(model, norm, options, progress);

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <limits>
 
-#include "engine/core/knob.hpp"
 #include "engine/core/parallel.hpp"
 #include "engine/model/pole_basis.hpp"
 #include "engine/model/response.hpp"
@@ -33,8 +32,8 @@ double sampled_gain(const Model& model, const std::vector<double>& frequency_hz)
   return largest.maxCoeff();
 }
 
-/// Loss at one frequency turns the phase at another, by about their ratio. So each weight also holds,
-/// in that proportion, above and below its own frequency.
+/// Loss at one frequency turns the phase at another, by about their ratio. So each weight also
+/// holds, in that proportion, above and below its own frequency.
 Eigen::VectorXd spread(Eigen::VectorXd weights, const std::vector<double>& frequency_hz) {
   const auto carry = [&](Eigen::Index from, Eigen::Index to) {
     const auto [low_hz, high_hz] = std::minmax(frequency_hz[from], frequency_hz[to]);
@@ -60,7 +59,7 @@ Margins::Margins(const Model& model, const ErrorNorm& norm)
     for (const double part : {0.3, 0.1, 0.02, 0.003}) grid_hz_.push_back(part * grid_hz_[1]);
   }
   if (const double delay_s = longest_delay_s(model); delay_s > 0) {
-    ripple_step_hz_ = knob("RIPPLE", 0.3) / delay_s;
+    ripple_step_hz_ = kStepPerFeature / delay_s;
     const GainBounds bounds(model);
     double end_hz = 1.5 * top_hz;
     while (end_hz < 6 * top_hz && bounds.delayed_envelope(end_hz) > 0.3) end_hz *= 1.2;
@@ -72,9 +71,9 @@ Margins::Margins(const Model& model, const ErrorNorm& norm)
   sigma_max_ = sampled_gain(model, grid_hz_);
   const double edge_hz = top_hz - 0.03 * (top_hz - norm.frequency_hz.front());
   const double edge_gain = sampled_gain(model, make_grid(edge_hz, top_hz, 9, Spacing::kLinear));
-  const bool taps = !model.pulse.residues.empty();
-  headroom_ = std::clamp(knob("HEAD", 0.7) * (1 - edge_gain), 0.0, taps ? knob("HEADT", 0.2) : knob("HEADP", 0.03));
-  firmness_ = taps ? knob("FIRMT", 10) : knob("FIRMP", 100);
+  has_taps_ = !model.pulse.residues.empty();
+  // Taps can drop the gain at once above the band; poles pay for that within it.
+  headroom_ = std::clamp(0.7 * (1 - edge_gain), 0.0, has_taps_ ? 0.2 : 0.03);
 }
 
 bool Margins::in_band(double frequency_hz) const {
@@ -106,8 +105,8 @@ double Margins::margin(double frequency_hz, double share) const {
     // The margin rises geometrically over a third of the band's width.
     const double rise = std::min(1.0, 3 * beyond / std::max(top_hz - low_hz, 1e-3 * top_hz + 1e-9));
     // Loss out of band turns the phase in band, so it stays small beside the gain to be removed.
-    const double far = std::clamp(knob("FAR", 0.003) * (sigma_max_ - 1), margin, kMarginOutOfBand);
-    margin *= std::pow(far / margin, std::pow(rise, knob("RISE", 0.5)));
+    const double far = std::clamp(0.003 * (sigma_max_ - 1), margin, kMarginOutOfBand);
+    margin *= std::pow(far / margin, std::sqrt(rise));
     if (frequency_hz > top_hz) margin = std::max(margin, headroom_);
   }
   if (norm_.dc && !poles_.empty()) {
@@ -120,12 +119,15 @@ double Margins::margin(double frequency_hz, double share) const {
 double Margins::stiffness(double frequency_hz) const {
   const auto& samples = norm_.frequency_hz;
   const double step = step_hz(frequency_hz);
-  const double floor = firmness_ * std::pow(norm_.hold(), 2) * std::min(1.0, step / (samples.back() + 1e-9));
-  const bool beside_band = frequency_hz <= samples.back() + step && frequency_hz >= samples.front() - step;
+  // Out of band the hold is only the least of it: poles tie the response there to the band.
+  const double floor = (has_taps_ ? 10 : 100) * std::pow(norm_.hold(), 2) *
+                       std::min(1.0, step / (samples.back() + 1e-9));
+  const bool beside_band =
+      frequency_hz <= samples.back() + step && frequency_hz >= samples.front() - step;
   if (!beside_band && !in_band(frequency_hz)) {
     const double beyond = std::max(frequency_hz - samples.back(), samples.front() - frequency_hz);
     const double nearness = (samples.back() - samples.front()) / beyond;
-    return floor * (1 + (std::isfinite(ripple_step_hz_) ? 0 : std::min(knob("EDGE", 0.3) * nearness * nearness, 100.0)));
+    return floor * (1 + (has_taps_ ? 0 : std::min(0.3 * nearness * nearness, 100.0)));
   }
   const Eigen::Index first = sample_below(frequency_hz - step / 2);
   const Eigen::Index last =
@@ -135,7 +137,7 @@ double Margins::stiffness(double frequency_hz) const {
   const double count = static_cast<double>(std::max<Eigen::Index>(last - first, 1));
   // A DC point that is kept holds its neighbours too.
   const double nearness = norm_.dc ? feature_width_hz(poles_, 0) / (frequency_hz + 1e-300) : 0;
-  return floor + mean * count * step / covered_hz * (1 + std::min(knob("PIN", 1) * nearness * nearness, 1e4));
+  return floor + mean * count * step / covered_hz * (1 + std::min(nearness * nearness, 1e4));
 }
 
 }  // namespace snpice

@@ -43,7 +43,7 @@ class Margins {
   std::vector<double> grid_hz_;
   double sigma_max_ = 0;
   double headroom_ = 0;  ///< Loss that the top of the band has already, and so is free above it.
-  double firmness_ = 1;
+  bool has_taps_ = false;
 };
 
 }  // namespace snpice

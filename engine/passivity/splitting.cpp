@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/core/knob.hpp"
 #include "engine/core/parallel.hpp"
 #include "engine/model/response.hpp"
 #include "engine/numerics/gain.hpp"
@@ -18,7 +17,12 @@ namespace {
 using Eigen::Index;
 using Eigen::MatrixXcd;
 
-constexpr int kMostRounds = 40;
+constexpr int kLastSplittingRound = 40;
+constexpr int kBoldRounds = 5;
+
+/// The share of the accepted error that the margin may take. It grows where the end is slow to
+/// come.
+double margin_share(int round) { return std::clamp(0.1 * std::pow(1.3, round - 2), 0.1, 0.6); }
 
 /// What a scan found at one frequency.
 enum class Finding : std::uint8_t { kClear, kNear, kOver };
@@ -68,35 +72,42 @@ Index look_between(const Model& model, std::vector<double>& grid_hz, std::vector
   return std::ssize(grid_hz) - std::ssize(known_hz);
 }
 
+/// The factor for a constraint's rho, which would be right if U and Z moved equally far. Later
+/// rounds change it less, as convergence requires.
+double rho_factor(const GainConstraint& constraint, Finding finding, int round) {
+  // A passive model is wanted soon, more than the very least change.
+  const double factor = finding == Finding::kOver ? std::clamp(5 * constraint.balance, 1.0, 30.0)
+                                                  : std::clamp(constraint.balance, 0.3, 3.0);
+  return round > kBoldRounds ? std::clamp(factor, 0.7, 4.0) : factor;
+}
+
+/// The first rho at `hz`. A peak that turns up late lies among constraints that are already firm.
+double first_rho(const WorkingSet& set, double hz, Finding finding, const Margins& margins) {
+  const double rho = 2 * margins.stiffness(hz);
+  const auto next = set.lower_bound(hz);
+  if (finding != Finding::kOver || next == set.begin() || next == set.end()) return rho;
+  const auto firmness = [&](auto at) { return at->second.rho / margins.stiffness(at->first); };
+  return std::max(rho, margins.stiffness(hz) * std::min(firmness(next), firmness(std::prev(next))));
+}
+
 void renew(WorkingSet& set, const std::vector<double>& grid_hz,
-           const std::vector<Finding>& findings, const Margins& margins, double share,
-           int round, Index ports) {
-  const bool inherit = !set.empty();
+           const std::vector<Finding>& findings, const Margins& margins, int round, Index ports) {
   for (std::size_t k = 0; k < grid_hz.size(); ++k) {
     const double hz = grid_hz[k];
     auto known = set.find(hz);
-    if (known == set.end() && findings[k] == Finding::kClear) continue;
-    const double stiffness = margins.stiffness(hz);
-    if (known == set.end()) {
-      // A peak that turns up late lies among constraints that are already firm.
-      const auto next = set.lower_bound(hz);
-      double rho = knob("RHO0", 1) * stiffness;
-      if (findings[k] == Finding::kOver && inherit && next != set.begin() && next != set.end()) {
-        const auto firmness = [&](auto at) { return at->second.rho / margins.stiffness(at->first); };
-        rho *= std::max(1.0, knob("INH", 1) * std::min(firmness(next), firmness(std::prev(next))));
-      }
-      known = set.insert({hz, {rho, 1, MatrixXcd::Zero(ports, ports)}}).first;
-    } else {
+    if (known != set.end()) {
       GainConstraint& constraint = known->second;
-      double factor = std::pow(constraint.balance, knob("GAMMA", 1));
-      if (findings[k] == Finding::kOver) factor = std::max(factor * knob("BIAS", 5), knob("OVERMIN", 1));
-      factor = std::clamp(factor, knob("DOWN", 0.3), findings[k] == Finding::kOver ? knob("STUCK", 30) : knob("CLEARMAX", 3));
-      if (round > knob("CALM", 5)) factor = std::clamp(factor, knob("CDOWN", 0.7), knob("CUP", 4));
-      factor = std::max(factor, knob("LEAST", 0.1) * stiffness / constraint.rho);
+      const double factor = std::max(rho_factor(constraint, findings[k], round),
+                                     0.1 * margins.stiffness(hz) / constraint.rho);
       constraint.rho *= factor;
       constraint.u /= factor;
+    } else if (findings[k] == Finding::kClear) {
+      continue;
+    } else {
+      const double rho = first_rho(set, hz, findings[k], margins);
+      known = set.insert({hz, {rho, 1, MatrixXcd::Zero(ports, ports)}}).first;
     }
-    known->second.level = 1 - margins.margin(hz, share);
+    known->second.level = 1 - margins.margin(hz, margin_share(round));
   }
 }
 
@@ -105,32 +116,28 @@ void renew(WorkingSet& set, const std::vector<double>& grid_hz,
 SplittingResult enforce_by_splitting(Model& model, const ErrorNorm& norm, const Margins& margins,
                                      const Progress& progress) {
   const Layout layout = layout_of(model, norm.shared_weights());
-  
-
-  std::vector<double> grid_hz = margins.grid_hz();
   Coefficients x = coefficients_of(model, layout);
+  std::vector<double> grid_hz = margins.grid_hz();
   WorkingSet set;
-  double share = knob("SHARE", 0.1);
-
   for (int round = 0;; ++round) {
+    const double share = margin_share(round - 1);
     std::vector<Finding> findings = scan(model, grid_hz, margins, share);
     const auto over = std::ranges::count(findings, Finding::kOver);
-    TRACE("  round %d over %ld of %zu set %zu", round, over, grid_hz.size(), set.size());
-    // Near the end, the proof also finds the peaks that lie between the grid's points.
-    bool ready = over <= knob("FEW", 3);
-    if (model.pulse.residues.empty()) ready = ready && look_between(model, grid_hz, findings, margins, share) == 0 && over == 0;
-    if (ready || round == kMostRounds) {
+    // Near the end, look for the peaks between the grid's points. With taps the grid is so dense
+    // that the proof itself is the cheapest way.
+    bool ready = over <= 3;
+    if (ready && model.pulse.residues.empty()) {
+      ready = look_between(model, grid_hz, findings, margins, share) + over == 0;
+    }
+    if (ready || round == kLastSplittingRound) {
       PassivityProof proof = check_passivity(model);
-      TRACE("  proof %d sigma-1 %.2e peaks %zu intervals %ld", proof.passive, proof.sigma_max - 1,
-            proof.peaks_hz.size(), proof.intervals);
-      if (proof.passive || round == kMostRounds) return {round, std::move(proof)};
+      if (proof.passive || round == kLastSplittingRound) return {round, std::move(proof)};
       grid_hz.insert(grid_hz.end(), proof.peaks_hz.begin(), proof.peaks_hz.end());
       findings.resize(grid_hz.size(), Finding::kOver);
     }
     if (progress) progress(fmt::format("making it passive: round {}", round + 1));
-    if (round >= knob("GROWAT", 3)) share = std::min(knob("GROW", 1.3) * share, knob("CAP", 0.6));
-    renew(set, grid_hz, findings, margins, share, round, layout.ports());
-    run_splitting_round(layout, norm, std::clamp(static_cast<int>(knob("SR", 3)) * round, 10, 60), set, x);
+    renew(set, grid_hz, findings, margins, round, layout.ports());
+    run_splitting_round(layout, norm, std::clamp(3 * round, 10, 60), set, x);
     model = assemble(layout, x);
   }
 }

@@ -8,7 +8,7 @@
 //
 // The second line is a least-squares fit with one more row per frequency, so it serves any shape,
 // and a step costs the same for one violation as for thousands. Anderson's method speeds it up.
-// Each round rescans the gain, renews the working set, and raises rho_k where a violation persists.
+// Each round rescans the gain, renews the working set, and rebalances each rho_k.
 // Clipping aims a margin below 1, so the iteration is passive long before it has converged. The
 // margin is a small part of the error accepted at that frequency, and all but vanishes at a DC
 // point that is kept.

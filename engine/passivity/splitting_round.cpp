@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/core/knob.hpp"
 #include "engine/core/parallel.hpp"
 #include "engine/linear/normal_solver.hpp"
 #include "engine/numerics/anderson.hpp"
@@ -19,14 +18,16 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 constexpr Index kMemory = 8;
+constexpr double kOverRelaxation = 1.4;
 
 /// The two projections. Matrices have a row per entry of S and a column per constraint.
 class Projections {
  public:
-  Projections(const Layout& layout, const ErrorNorm& norm, const std::vector<double>& frequency_hz, VectorXd rho, VectorXd levels)
+  Projections(const Layout& layout, const ErrorNorm& norm, const std::vector<double>& frequency_hz,
+              VectorXd rho, VectorXd levels)
       : layout_(layout),
         norm_(norm),
-        
+
         design_(layout, frequency_hz),
         rho_(std::move(rho)),
         levels_(std::move(levels)) {
@@ -75,11 +76,11 @@ class Projections {
  private:
   const Layout& layout_;
   const ErrorNorm& norm_;
-  
+
   Design design_;
   VectorXd rho_;
   VectorXd levels_;
-  
+
   GroupSolvers solvers_;
 };
 
@@ -89,7 +90,8 @@ Index matrices_per_task(Index ports) {
   return std::max<Index>(1, 2000 / (ports * ports * ports / 4 + 8));
 }
 
-void run_splitting_round(const Layout& layout, const ErrorNorm& norm, int most_steps, WorkingSet& set, Coefficients& x) {
+void run_splitting_round(const Layout& layout, const ErrorNorm& norm, int most_steps,
+                         WorkingSet& set, Coefficients& x) {
   const Index ports = layout.ports();
   std::vector<double> frequency_hz;
   VectorXd rho(set.size());
@@ -109,8 +111,8 @@ void run_splitting_round(const Layout& layout, const ErrorNorm& norm, int most_s
   // The iteration contracts in the norm that weighs each constraint by its rho.
   const VectorXd scale = rho.cwiseSqrt();
   MatrixXcd state = v * scale.asDiagonal();
-  Anderson accelerator(2 * state.size(), static_cast<Index>(knob("MEM", kMemory)));
-  
+  Anderson accelerator(2 * state.size(), kMemory);
+
   MatrixXcd z;
   MatrixXcd early_z;
   MatrixXcd early_u;
@@ -119,7 +121,8 @@ void run_splitting_round(const Layout& layout, const ErrorNorm& norm, int most_s
     project.follow(2 * z - v - targets, x);
     targets = 2 * z - v;
     MatrixXcd residual = project.values(x) - z;
-    if (step == 1 || step == knob("FROM", 3)) {
+    // The first steps of a round answer its new rho, and say little of the balance.
+    if (step == 1 || step == 3) {
       early_z = z;
       early_u = v - z;
     }
@@ -128,14 +131,15 @@ void run_splitting_round(const Layout& layout, const ErrorNorm& norm, int most_s
       v += residual;
       break;
     }
-    residual *= (knob("ALPHA", 1.4) * scale).asDiagonal();
+    residual *= (kOverRelaxation * scale).asDiagonal();
     accelerator.advance(real_view(state).reshaped(), real_view(residual).reshaped());
     v = state * scale.cwiseInverse().asDiagonal();
   }
   Index k = 0;
   for (auto& [hz, constraint] : set) {
     constraint.u.reshaped() = v.col(k) - z.col(k);
-    constraint.balance = (constraint.u.reshaped() - early_u.col(k)).norm() / ((z.col(k) - early_z.col(k)).norm() + 1e-100);
+    constraint.balance = (constraint.u.reshaped() - early_u.col(k)).norm() /
+                         ((z.col(k) - early_z.col(k)).norm() + 1e-100);
     ++k;
   }
 }

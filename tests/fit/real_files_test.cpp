@@ -96,9 +96,8 @@ BOOST_AUTO_TEST_CASE(without_its_lowest_samples_a_channel_settles_where_it_did) 
     BOOST_TEST_INFO_SCOPE(name);
     const RealFit& whole = real_fit(name);
     NetworkData cut = whole.data;
-    const auto gone = static_cast<Index>(std::erase_if(cut.frequency_hz, [](double hz) {
-      return hz < 49.9e6;
-    }));
+    const auto gone =
+        static_cast<Index>(std::erase_if(cut.frequency_hz, [](double hz) { return hz < 49.9e6; }));
     cut.samples = whole.data.samples.rightCols(whole.data.points() - gone);
     const Eigen::MatrixXcd settled = plain_sum(fit(cut).model, 0);
     const Complex level = plain_sum(whole.fitted.model, 0)(1, 0);
