@@ -15,7 +15,7 @@ using Eigen::Index;
 using Eigen::MatrixXcd;
 using Eigen::MatrixXd;
 
-constexpr Index kMostResponses = 36;
+constexpr Index kMostPoleResponses = 36;
 constexpr Index kSketchColumns = 56;
 
 /// The values less each column's weighted mean. A constant changes no pole, and without it the
@@ -42,7 +42,8 @@ std::vector<ResponseSet> compressed_responses(const FitProblem& problem, double 
   const MatrixXd space = leading_row_space(real_view(weighted));
   const auto parts = svd(qr_triangle(real_view(weighted) * space));
   const double least = resolution * std::sqrt(static_cast<double>(problem.points()));
-  const Index kept = std::clamp<Index>((parts.sigma.array() > least).count(), 1, kMostResponses);
+  const Index kept =
+      std::clamp<Index>((parts.sigma.array() > least).count(), 1, kMostPoleResponses);
   MatrixXcd mixed(values.rows(), kept);
   real_view(mixed).noalias() = real_view(values) * (space * parts.v.leftCols(kept));
   return {{.values = std::move(mixed)}};
@@ -56,7 +57,7 @@ std::vector<ResponseSet> dominant_responses(const FitProblem& problem) {
   }
   // Relative weights make all entries about equally strong, so take them from the whole ranking.
   const auto columns = dominant_columns(problem, problem.values.cols());
-  const Index count = std::min(std::ssize(columns), kMostResponses);
+  const Index count = std::min(std::ssize(columns), kMostPoleResponses);
   std::vector<ResponseSet> sets;
   for (Index n = 0; n < count; ++n) {
     const Index e = columns[n * std::ssize(columns) / count];

@@ -82,7 +82,7 @@ struct Frame {
   std::vector<Index> tail_columns;
 };
 
-double median(VectorXd x) {
+double middle_value(VectorXd x) {
   std::nth_element(x.begin(), x.begin() + x.size() / 2, x.end());
   return x(x.size() / 2);
 }
@@ -108,11 +108,11 @@ Index rounded_end(Index first, Index end, Index limit) {
 
 Extent first_extent(const VectorXd& envelope, double goal_error, Index limit) {
   const auto usable = envelope.head(limit);
-  const double onset = std::max(1e-5 * usable.maxCoeff(), 30 * median(envelope));
+  const double onset = std::max(1e-5 * usable.maxCoeff(), 30 * middle_value(envelope));
   const Index arrival =
       std::ranges::find_if(usable, [&](double e) { return e > onset; }) - usable.begin();
   const Index first = arrival < limit ? first_tap(arrival) : 0;
-  const VectorXd excess = usable.tail(limit - first).array() - 3 * median(envelope);
+  const VectorXd excess = usable.tail(limit - first).array() - 3 * middle_value(envelope);
   const Index end = first + reach(excess, std::pow(goal_error, 2)) + 2 * kLead;
   return {first, rounded_end(first, end, limit)};
 }
@@ -120,7 +120,7 @@ Extent first_extent(const VectorXd& envelope, double goal_error, Index limit) {
 /// `extent`, widened until the `energy` of the residual that is left outside is within `budget`.
 Extent widened(Extent extent, const VectorXd& energy, double budget, Index limit) {
   // Twice the mean of noise, whose median is 0.455 of its mean: a tap must do better than chance.
-  const VectorXd excess = energy.array() - 4.4 * median(energy);
+  const VectorXd excess = energy.array() - 4.4 * middle_value(energy);
   if (const Index more = reach(excess.segment(extent.end, limit - extent.end), budget); more > 0) {
     extent.end = rounded_end(extent.first, extent.end + more + kLead, limit);
   }

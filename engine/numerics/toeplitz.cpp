@@ -14,8 +14,8 @@ namespace {
 /// One step of Durbin's recursion, on `a` and its mirror image. Returns the dot product of the new
 /// mirror image with `column`, which the next step needs.
 SNPICE_VECTORIZED
-double reflect(Eigen::Index count, double reflection, double* __restrict a,
-               double* __restrict mirrored, const double* __restrict column) {
+double durbin_step(Eigen::Index count, double reflection, double* __restrict a,
+                   double* __restrict mirrored, const double* __restrict column) {
   constexpr Eigen::Index kLanes = 16;
   std::array<double, kLanes> sums{};
   const auto step = [&](Eigen::Index i, double& sum) {
@@ -47,7 +47,7 @@ ToeplitzSolver::ToeplitzSolver(const Eigen::VectorXd& first_column)
   double product = shifted(0);
   for (Eigen::Index m = 1; m < n && error > 0; ++m) {
     const double reflection = -product / error;
-    product = reflect(m + 1, reflection, a.data(), &mirrored(n - 1 - m), shifted.data());
+    product = durbin_step(m + 1, reflection, a.data(), &mirrored(n - 1 - m), shifted.data());
     error *= 1 - reflection * reflection;
   }
   if (!(error > 0)) throw Error("the taps' normal equations are singular");
