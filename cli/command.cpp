@@ -55,7 +55,7 @@ std::optional<fs::path> Arguments::output(const std::string& name,
                                           const std::vector<fs::path>& inputs) const {
   const auto value = text(name);
   if (!value) return std::nullopt;
-  const fs::path file = *value;
+  fs::path file = *value;
   if (!file.has_filename() || fs::is_directory(file)) refuse(name, *value, "it must name a file");
   if (!fs::is_directory(fs::absolute(file).parent_path())) {
     refuse(name, *value, "its folder does not exist");

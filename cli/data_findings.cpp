@@ -37,7 +37,9 @@ void add_band(const NetworkData& data, Findings& findings) {
   const double highest = data.frequency_hz.back();
   findings.overview.facts = {
       {"Ports", std::to_string(data.ports())},
-      {"Band", data.points() == 1 ? hertz(lowest) + " only" : fmt::format("{} to {}, {} points", hertz(lowest), hertz(highest), data.points())},
+      {"Band", data.points() == 1 ? hertz(lowest) + " only"
+                                  : fmt::format("{} to {}, {} points", hertz(lowest),
+                                                hertz(highest), data.points())},
       {"DC point", lowest == 0 ? "yes" : "no; a fit extrapolates one"},
       {"Reference", describe_references(data.reference_ohms)}};
   findings.figures = {{"ports", data.ports()}, {"points", data.points()},

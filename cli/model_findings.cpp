@@ -53,10 +53,10 @@ void add_hamiltonian(const Model& model, Findings& findings) {
 
 /// Dense at the low end, where connections show.
 std::vector<double> connection_grid(const FitSummary& summary) {
-  std::vector<double> grid;
-  for (int k = 0; k < (summary.highest_hz > summary.lowest_hz ? kConnectionPoints : 1); ++k) {
-    grid.push_back(std::lerp(summary.lowest_hz, summary.highest_hz,
-                             std::pow(k / (kConnectionPoints - 1.0), 2)));
+  std::vector<double> grid(summary.highest_hz > summary.lowest_hz ? kConnectionPoints : 1);
+  for (int k = 0; k < std::ssize(grid); ++k) {
+    grid[k] = std::lerp(summary.lowest_hz, summary.highest_hz,
+                        std::pow(k / (kConnectionPoints - 1.0), 2));
   }
   return grid;
 }

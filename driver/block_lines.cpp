@@ -51,6 +51,7 @@ std::vector<std::string> instance_lines(const BlockInstance& block) {
     nodes[k] = alias;
   }
   std::vector<std::string> lines;
+  lines.reserve(block.copies + links.size());
   for (int copy = 0; copy < block.copies; ++copy) {
     lines.push_back(fmt::format("A{}_{} {} {}", copy == 0 ? "" : std::to_string(copy + 1), stem,
                                 connection(nodes, ports), block.model));

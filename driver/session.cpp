@@ -178,6 +178,7 @@ class Session::Host {
   }
 
   /// The library is midway through its own bookkeeping when it prints, so exceptions wait.
+  // NOLINTNEXTLINE(readability-non-const-parameter): the library's callback has this type.
   static int on_text(char* text, int /*id*/, void* user) {
     auto& host = *static_cast<Host*>(user);
     try {

@@ -97,7 +97,7 @@ bool same_points(const Trace& baseline, const Trace& actual) {
 
 std::string extent(const Trace& trace) {
   const Signal& scale = trace.scale;
-  const std::string points = fmt::format("{} points", trace.signal.real.size());
+  std::string points = fmt::format("{} points", trace.signal.real.size());
   if (scale.real.empty()) return points;
   return fmt::format("{} to {}{}", amount(scale.real.front(), scale.unit()),
                      amount(scale.real.back(), scale.unit()),

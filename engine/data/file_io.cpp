@@ -17,7 +17,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-[[noreturn]] void refuse_file(std::string_view action, const fs::path& file, std::string_view cause) {
+[[noreturn]] void refuse_file(std::string_view action, const fs::path& file,
+                              std::string_view cause) {
   throw Error(fmt::format("cannot {} \"{}\": {}", action, file.string(), cause));
 }
 
@@ -47,7 +48,8 @@ fs::path link_target(fs::path file) {
 std::string read_file(const fs::path& file, std::uintmax_t most_bytes) {
   const Descriptor in(::open(file.c_str(), O_RDONLY | O_CLOEXEC | O_NOCTTY));
   struct stat status {};
-  if (!in.is_open() || ::fstat(in.number(), &status) != 0) refuse_file("read", file, last_failure());
+  if (!in.is_open() || ::fstat(in.number(), &status) != 0)
+    refuse_file("read", file, last_failure());
   if (S_ISDIR(status.st_mode)) refuse_file("read", file, "it is a folder");
   if (!S_ISREG(status.st_mode) && !S_ISFIFO(status.st_mode)) {
     refuse_file("read", file, "it is not a file");

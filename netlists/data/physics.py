@@ -39,7 +39,7 @@ def shunt(admittance: complex) -> Matrix:
 
 
 def line(s: complex, ohms: float, dielectric: float, length_m: float) -> Matrix:
-    """One mode of a trace 0.2 mm wide and 18 um thick, on a laminate with a loss tangent of 0.015."""
+    """One mode of a trace 0.2 mm wide and 18 um thick, on a laminate of loss tangent 0.015."""
     slowness = math.sqrt(dielectric) / LIGHT_M_PER_S
     z = length_m * (s * ohms * slowness + sheet_impedance(s, 9e-6) / 0.4e-3)
     y = length_m * s * slowness / ohms * permittivity(s, 1, 0.015)
@@ -62,7 +62,10 @@ def cascade(*chains: Matrix) -> Matrix:
 def coupled(even: Matrix, odd: Matrix) -> Matrix:
     """A symmetric pair from the S matrices of its modes. Port 1 leads to 2, and 3 to 4."""
     return [
-        [(even[i % 2][j % 2] + (1 if i // 2 == j // 2 else -1) * odd[i % 2][j % 2]) / 2 for j in range(4)]
+        [
+            (even[i % 2][j % 2] + (1 if i // 2 == j // 2 else -1) * odd[i % 2][j % 2]) / 2
+            for j in range(4)
+        ]
         for i in range(4)
     ]
 
@@ -93,7 +96,10 @@ class PlanePair:
             for n in range(0 if m else 1, 15):
                 kx, ky = m * math.pi / self.width_m, n * math.pi / self.depth_m
                 norm = math.sqrt((2 if m else 1) * (2 if n else 1) / (self.width_m * self.depth_m))
-                yield kx**2 + ky**2, [norm * math.cos(kx * x) * math.cos(ky * y) for x, y in self.ports_m]
+                yield (
+                    kx**2 + ky**2,
+                    [norm * math.cos(kx * x) * math.cos(ky * y) for x, y in self.ports_m],
+                )
 
     def scattering(self, s: complex) -> Matrix:
         ports = range(len(self.ports_m))
@@ -111,6 +117,9 @@ class PlanePair:
         sums = [sum(row) for row in rest]
         common = y * self.width_m * self.depth_m + sum(sums)
         return [
-            [(i == j) - 2 * REFERENCE_OHMS * (rest[i][j] - sums[i] * sums[j] / common) for j in ports]
+            [
+                (i == j) - 2 * REFERENCE_OHMS * (rest[i][j] - sums[i] * sums[j] / common)
+                for j in ports
+            ]
             for i in ports
         ]

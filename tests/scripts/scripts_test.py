@@ -63,7 +63,16 @@ def setUpModule():
         clone = clone_into(Path(folder))
         run("meson", "setup", "build", cwd=clone)
         run("ninja", "-C", "build", "-j", str(JOBS), "installables", cwd=clone)
-        run("meson", "install", "-C", "build", "--no-rebuild", "--destdir", WithMeson.root, cwd=clone)
+        run(
+            "meson",
+            "install",
+            "-C",
+            "build",
+            "--no-rebuild",
+            "--destdir",
+            WithMeson.root,
+            cwd=clone,
+        )
         run(clone / "scripts/package")
         (package,) = clone.glob("build-package/snpice_*.deb")
         run("dpkg-deb", "--raw-extract", package, AsPackage.root)
@@ -99,7 +108,7 @@ class Installed:
         self.assert_divides(self.as_user(os.environ.get("NGSPICE", "ngspice"), "-b", "deck.cir"))
 
     def test_the_manual_has_every_command_and_flag(self):
-        page = self.as_user("man", "--warnings", "-l", next(self.root.rglob("snpice.1")))
+        page = self.as_user("man", "--warnings", "-l", next(self.root.rglob("snpice.1*")))
         self.assertNotIn("warning:", page)
         for words in ["snpice fit", "snpice check", "snpice setup", "--tol", "SNPICE_CACHE"]:
             self.assertIn(words, page)
@@ -122,8 +131,9 @@ class AsPackage(Installed, unittest.TestCase):
 
     def test_an_outside_program_builds_and_runs(self):
         description = next(self.root.rglob("snpice.pc"))
-        prefix = f"--define-variable=prefix={self.root / self.prefix}"
-        flags = run("pkg-config", prefix, "--cflags", "--libs", description)
+        staged = self.work / "snpice.pc"
+        staged.write_text(description.read_text().replace("prefix=", f"prefix={self.root}", 1))
+        flags = run("pkg-config", "--cflags", "--libs", staged)
         source = Path(__file__).with_name("outside_program.cpp")
         self.as_user("g++", "-std=c++20", source, "-o", "outside", *shlex.split(flags))
         printed = self.as_user("./outside", "Load.s1p", LD_LIBRARY_PATH=description.parents[1])
@@ -147,7 +157,9 @@ class Counting(unittest.TestCase):
         report = '  Test case "a" has passed with:\n  Test case "b" was skipped\n'
         self.assertEqual(of_program(report, True), Tally(1, 0, 1))
         self.assertEqual(of_program(report, False), Tally(1, 1, 1))
-        self.assertEqual(of_program(report + '  Test case "c" was aborted\n', False), Tally(1, 1, 1))
+        self.assertEqual(
+            of_program(report + '  Test case "c" was aborted\n', False), Tally(1, 1, 1)
+        )
         self.assertEqual(of_program("Segmentation fault", False), Tally(0, 1, 0))
         closing = "Ran 5 tests in 1s\n\nFAILED (failures=1, errors=1, skipped=1)\n"
         self.assertEqual(of_program(closing, False), Tally(2, 2, 1))
