@@ -42,14 +42,13 @@ BOOST_AUTO_TEST_CASE(touchstone) {
   const std::vector<std::string> seeds{
       format_touchstone(random_network(3, 3)),
       wrapped_text(random_network(1, 12), 5, false),
-      "# MHz H MA R 50 75\n1 .9 -26 3.5 157 .04 76 .6 -14\n2 .6 -44 1.3 40 .1 40 .5 -85\n"
-      "1 .7 .6 69 .3\n",
+      "# MHz H MA R 50 75\n1 .9 -26 3 157 .04 76 .6 -14\n2 .6 -44 1 40 .1 40 .5 -85\n1 .7 .6 69 .3",
       "#DB\r\n1,5 -3 10 -9 20\r\n2,5 -inf 0 -8 30\r\n",
       "# RI\n1 .1 0 .8 0 .8 0 .1 0\n! Gamma 0 1 0 1\n! Port Impedance60 1 9 0\n! 9 0 50 2\n",
-      "[Version] 2.0\n# Hz Y RI\n[Number of Ports] 3\n[Number of Frequencies] 2\n[Reference] 50 "
-      "50\n"
-      "75\n[Matrix Format] Lower\n[Mixed-Mode Order] D1,2 C1,2 S3\n[Network Data]\n"
-      "2 1 0\n2 0 3 0\n4 0 5 0 6 1\n1 1 0\n2 0 3 0\n4 0 5 0 6 1\n[End]\n"};
+      ("[Version] 2.0\n# Hz Y RI\n[Number of Ports] 3\n[Number of Frequencies] 2\n"
+       "[Reference] 50 50\n75\n[Matrix Format] Lower\n[Mixed-Mode Order] D1,2 C1,2 S3\n[Network "
+       "Data]\n"
+       "2 1 0\n2 0 3 0\n4 0 5 0 6 1\n1 1 0\n2 0 3 0\n4 0 5 0 6 1\n[End]\n")};
   const std::vector<std::string> words{"Z",
                                        "G",
                                        "DB",
