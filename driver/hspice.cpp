@@ -17,7 +17,7 @@ namespace snpice {
 namespace {
 
 constexpr int kMostCopies = 100;
-constexpr int kMostPorts = 100'000;
+constexpr int kLargestN = 100'000;
 
 std::string upper_case(std::string text) {
   for (char& c : text) {
@@ -165,7 +165,7 @@ class Translator {
     const auto* data = model.find("tstonefile");
     if (data == nullptr) throw Error(fmt::format("model {} has no TSTONEFILE", model.words[1]));
     const auto* given = model.find("n");
-    const int ports = given != nullptr ? whole_number(*given, kMostPorts) : 0;
+    const int ports = given != nullptr ? whole_number(*given, kLargestN) : 0;
     std::string name = file_name(*data, scope);
     if (ports > 0 && lower_case(name).ends_with(".s#p")) {
       name.replace(name.size() - 2, 1, std::to_string(ports));

@@ -14,15 +14,15 @@ using Eigen::Index;
 /// Below 20 dB in all, a port has crosstalk at most.
 constexpr double kLeastPower = 0.01;
 
-struct Band {
+struct SubBand {
   Eigen::MatrixXd power;   ///< The mean |S_ij|^2.
   Eigen::MatrixXd either;  ///< The larger of the two directions; zero on the diagonal.
   double middle_hz;
 };
 
-std::vector<Band> bands_of(const NetworkData& data) {
+std::vector<SubBand> bands_of(const NetworkData& data) {
   const Index count = std::min<Index>(data.points(), 64);
-  std::vector<Band> bands;
+  std::vector<SubBand> bands;
   for (Index n = 0; n < count; ++n) {
     const Index begin = n * data.points() / count;
     const Index size = (n + 1) * data.points() / count - begin;
@@ -37,19 +37,22 @@ std::vector<Band> bands_of(const NetworkData& data) {
 }
 
 /// The band in which to judge `port`, or null if it never passes power on.
-const Band* telling_band(const std::vector<Band>& bands, Index port) {
+const SubBand* telling_band(const std::vector<SubBand>& bands, Index port) {
   // Gain counts as 1, or the noise at the top of a measurement could outweigh a plain line.
-  const auto passed = [&](const Band& band) { return std::min(band.either.col(port).sum(), 1.0); };
+  const auto passed = [&](const SubBand& band) {
+    return std::min(band.either.col(port).sum(), 1.0);
+  };
   const double best = passed(*std::ranges::max_element(bands, {}, passed));
   if (best < kLeastPower) return nullptr;
-  return &*std::ranges::find_if(bands, [&](const Band& band) { return passed(band) >= best / 2; });
+  return &*std::ranges::find_if(bands,
+                                [&](const SubBand& band) { return passed(band) >= best / 2; });
 }
 
-bool is_partner(const Band* band, Index port, Index other) {
+bool is_partner(const SubBand* band, Index port, Index other) {
   return band != nullptr && 4 * band->either(other, port) >= band->either.col(port).maxCoeff();
 }
 
-ThroughPath path_between(const Band& band, Index low, Index high) {
+ThroughPath path_between(const SubBand& band, Index low, Index high) {
   const double forward = std::sqrt(band.power(high, low));
   const double backward = std::sqrt(band.power(low, high));
   if (backward > 3 * forward) return {high, low, backward, band.middle_hz, true};
@@ -87,8 +90,8 @@ std::string listed(const std::vector<Index>& ports) {
 }  // namespace
 
 Connections find_connections(const NetworkData& data) {
-  const std::vector<Band> bands = bands_of(data);
-  std::vector<const Band*> band(data.ports());
+  const std::vector<SubBand> bands = bands_of(data);
+  std::vector<const SubBand*> band(data.ports());
   for (Index port = 0; port < data.ports(); ++port) band[port] = telling_band(bands, port);
   Connections found;
   for (Index low = 0; low < data.ports(); ++low) {

@@ -16,7 +16,7 @@ namespace {
 
 constexpr double kFirstPointsPerDecade = 4;
 constexpr double kTolerance = 4e-3;  // Of a midpoint; keeping it quarters the error.
-constexpr std::size_t kMostPoints = 8000;
+constexpr std::size_t kMostSweepPoints = 8000;
 
 class Sampler {
  public:
@@ -120,7 +120,7 @@ AdjointSweep sweep_adjoint(const Loads& loads, const Model& model, Terminals obs
   }
   Sampler sampler(loads, model, observation);
   sampler.add(frequency_hz);
-  while (!rough.empty() && sampler.points() + rough.size() <= kMostPoints) {
+  while (!rough.empty() && sampler.points() + rough.size() <= kMostSweepPoints) {
     if (progress) progress(fmt::format("adjoint solves at {} frequencies", sampler.points()));
     frequency_hz.clear();
     for (const Band interval : rough) {

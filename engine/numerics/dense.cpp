@@ -23,9 +23,9 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 /// A matrix's sizes as LAPACK takes them.
-struct Shape {
+struct Sizes {
   template <class Matrix>
-  explicit Shape(const Matrix& a)
+  explicit Sizes(const Matrix& a)
       : rows(static_cast<int>(a.rows())),
         columns(static_cast<int>(a.cols())),
         stride(std::max(rows, 1)),
@@ -54,7 +54,7 @@ void with_workspace(const char* what, const Routine& routine) {
 
 Svd<MatrixXcd> complex_svd(MatrixXcd& a, const char* job) {
   require_finite(a, "singular value decomposition");
-  const Shape n(a);
+  const Sizes n(a);
   const int kept = *job == 'N' ? 0 : n.least;
   Svd<MatrixXcd> result{MatrixXcd(n.rows, kept), VectorXd(n.least), MatrixXcd(kept, n.columns)};
   if (n.least == 0) return result;
@@ -71,7 +71,7 @@ Svd<MatrixXcd> complex_svd(MatrixXcd& a, const char* job) {
 
 GeneralEigen general_eigen_job(MatrixXd& a, const char* job) {
   require_finite(a, "eigenvalue search");
-  const Shape n(a);
+  const Sizes n(a);
   VectorXd real(n.rows);
   VectorXd imaginary(n.rows);
   MatrixXd parts(n.rows, *job == 'N' ? 0 : n.rows);
@@ -92,7 +92,7 @@ GeneralEigen general_eigen_job(MatrixXd& a, const char* job) {
 
 template <class Matrix, class Routine>
 std::optional<Matrix> solve_by(Routine routine, Matrix& a, Matrix& b) {
-  const Shape n(b);
+  const Sizes n(b);
   std::vector<int> pivots(n.stride);
   int info = 0;
   routine(&n.rows, &n.columns, a.data(), &n.stride, pivots.data(), b.data(), &n.stride, &info);
@@ -103,7 +103,7 @@ std::optional<Matrix> solve_by(Routine routine, Matrix& a, Matrix& b) {
 /// Overwrites `a` with R and the Householder vectors, and returns their block factors. The
 /// recursive panels of dgeqrt keep tall matrices in matrix products.
 MatrixXd reflect(MatrixXd& a) {
-  const Shape n(a);
+  const Sizes n(a);
   const int block = std::min(n.least, 32);
   MatrixXd blocks(block, n.least);
   if (n.least == 0) return blocks;
@@ -118,12 +118,12 @@ MatrixXd reflect(MatrixXd& a) {
 
 MatrixXd qr_triangle(MatrixXd a) {
   reflect(a);
-  return a.topRows(Shape(a).least).triangularView<Eigen::Upper>();
+  return a.topRows(Sizes(a).least).triangularView<Eigen::Upper>();
 }
 
 Qr thin_qr(MatrixXd a) {
   const MatrixXd blocks = reflect(a);
-  const Shape n(a);
+  const Sizes n(a);
   Qr result{MatrixXd::Identity(n.rows, n.least), a.topRows(n.least).triangularView<Eigen::Upper>()};
   if (n.least == 0) return result;
   const int block = static_cast<int>(blocks.rows());
@@ -136,10 +136,10 @@ Qr thin_qr(MatrixXd a) {
 
 MatrixXd least_squares(MatrixXd a, const MatrixXd& b, double rcond) {
   require_finite(a, "least-squares solution");
-  const Shape n(a);
+  const Sizes n(a);
   MatrixXd x = MatrixXd::Zero(std::max(n.rows, n.columns), b.cols());
   x.topRows(n.rows) = b;
-  const Shape sides(x);
+  const Sizes sides(x);
   std::vector<int> pivots(n.columns + 1, 0);
   int rank = 0;
   with_workspace<double>("least-squares solution", [&](double* work, int* size, int* info) {
@@ -150,7 +150,7 @@ MatrixXd least_squares(MatrixXd a, const MatrixXd& b, double rcond) {
 }
 
 std::optional<MatrixXd> cholesky(MatrixXd a) {
-  const Shape n(a);
+  const Sizes n(a);
   int info = 0;
   LAPACK_dpotrf("U", &n.rows, a.data(), &n.stride, &info);
   if (info != 0) return std::nullopt;
@@ -172,7 +172,7 @@ std::optional<MatrixXcd> solve(MatrixXcd a, MatrixXcd b) { return solve_by(LAPAC
 
 Svd<MatrixXd> svd(MatrixXd a) {
   require_finite(a, "singular value decomposition");
-  const Shape n(a);
+  const Sizes n(a);
   Svd<MatrixXd> result{MatrixXd(n.rows, n.least), VectorXd(n.least), MatrixXd(n.least, n.columns)};
   if (n.least > 0) {
     std::vector<int> integer_work(8 * static_cast<std::size_t>(n.least));
@@ -196,7 +196,7 @@ GeneralEigen general_eigen(MatrixXd a) { return general_eigen_job(a, "V"); }
 
 HermitianEigen<MatrixXd> hermitian_eigen(MatrixXd a) {
   require_finite(a, "eigenvalue search");
-  const Shape n(a);
+  const Sizes n(a);
   VectorXd values(n.rows);
   std::vector<int> integer_work(3 + 5 * static_cast<std::size_t>(n.rows));
   const int integers = static_cast<int>(integer_work.size());
@@ -209,7 +209,7 @@ HermitianEigen<MatrixXd> hermitian_eigen(MatrixXd a) {
 
 HermitianEigen<MatrixXcd> hermitian_eigen(MatrixXcd a) {
   require_finite(a, "eigenvalue search");
-  const Shape n(a);
+  const Sizes n(a);
   VectorXd values(n.rows);
   std::vector<int> integer_work(3 + 5 * static_cast<std::size_t>(n.rows));
   const int integers = static_cast<int>(integer_work.size());

@@ -115,12 +115,12 @@ Roots left_half(Roots roots) {
   return roots;
 }
 
-struct Candidate {
+struct Trial {
   RationalWeight weight;
   double misfit;
 };
 
-Candidate score(const Samples& samples, const Roots& zeros, const Roots& poles) {
+Trial score(const Samples& samples, const Roots& zeros, const Roots& poles) {
   RationalWeight weight{1, left_half(zeros), left_half(poles)};
   const ArrayXd gap = samples.log_magnitude -
                       samples.hz.unaryExpr([&](double hz) { return weight.magnitude(hz); }).log();
@@ -134,7 +134,7 @@ RationalWeight fit_magnitude(std::span<const double> frequency_hz,
                              std::span<const double> magnitude) {
   if (magnitude.size() < 2 || std::ranges::max(magnitude) <= 0) return {};
   const Samples samples = condense(frequency_hz, magnitude);
-  Candidate best = score(samples, {}, {});
+  Trial best = score(samples, {}, {});
   for (int order = 2; order <= kMostOrder && best.misfit > kCloseEnough; order += 2) {
     Roots zeros;
     Roots poles;
@@ -144,7 +144,7 @@ RationalWeight fit_magnitude(std::span<const double> frequency_hz,
     }
     for (int step = 0; step < kRelocations; ++step) {
       relocate(samples, zeros, poles);
-      Candidate candidate = score(samples, zeros, poles);
+      Trial candidate = score(samples, zeros, poles);
       if (candidate.misfit < 0.97 * best.misfit) best = std::move(candidate);
     }
   }
