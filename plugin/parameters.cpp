@@ -1,8 +1,9 @@
 #include "plugin/parameters.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "engine/core/error.hpp"
 #include "plugin/host/model_card.hpp"
@@ -24,17 +25,32 @@ std::vector<std::string_view> words_of(std::string_view line) {
   return words;
 }
 
-void refuse_unknown_names(std::string_view line, const std::vector<std::string>& names) {
+using Settings = std::map<std::string_view, std::string_view>;
+
+/// The values are taken from the line where it is known. ngspice passes over a name that it does
+/// not know, and later releases end a bare value only at a space, as in "tol=1m,order=4)".
+Settings settings_of(const host::Model& model, std::string_view line,
+                     const std::vector<std::string>& names) {
+  Settings settings;
   const auto words = words_of(line);
-  if (words.size() < 3 || words[2] != kDeviceName) return;
-  for (std::size_t n = 3; n < words.size(); n += 2) {
-    if (std::ranges::find(names, words[n]) != names.end()) continue;
-    std::string known;
-    for (const auto& name : names) known += (known.empty() ? "" : ", ") + name;
-    throw Error(fmt::format(
-        "there is no parameter \"{}\". The parameters are {}; a value with spaces needs quotes",
-        words[n], known));
+  if (words.size() < 3 || words[2] != kDeviceName) {
+    for (int n = 0; n < std::ssize(names); ++n) {
+      const auto text = host::parameter_text(model, n);
+      if (text) settings[names[n]] = n == 0 ? *text : text->substr(0, text->find(')'));
+    }
+    return settings;
   }
+  for (std::size_t n = 3; n < words.size(); n += 2) {
+    if (std::ranges::find(names, words[n]) == names.end()) {
+      throw Error(fmt::format(
+          "there is no parameter \"{}\". The parameters are {}; a value with spaces needs quotes",
+          words[n], fmt::join(names, ", ")));
+    }
+    std::string_view value = n + 1 < words.size() ? words[n + 1] : "";
+    if (value.starts_with('"')) value = value.substr(1, value.find('"', 1) - 1);
+    settings[words[n]] = value;
+  }
+  return settings;
 }
 
 }  // namespace
@@ -47,14 +63,13 @@ std::vector<std::string> parameter_names() {
 
 Parameters read_parameters(const host::Model& model, std::string_view line) {
   const auto names = parameter_names();
-  refuse_unknown_names(line, names);
-  const auto file = host::parameter_text(model, 0);
-  if (!file) throw Error(fmt::format(R"(it needs a file, as in {}(file="link.s4p"))", kDeviceName));
-  Parameters parameters{std::string(*file), {}};
-  for (int n = 1; n < std::ssize(names); ++n) {
-    if (const auto text = host::parameter_text(model, n)) {
-      set_option(parameters.options, names[n], *text);
-    }
+  const Settings settings = settings_of(model, line, names);
+  if (!settings.contains("file")) {
+    throw Error(fmt::format(R"(it needs a file, as in {}(file="link.s4p"))", kDeviceName));
+  }
+  Parameters parameters{std::string(settings.at("file")), {}};
+  for (const auto& [name, value] : settings) {
+    if (name != "file") set_option(parameters.options, name, value);
   }
   validate(parameters.options);
   return parameters;

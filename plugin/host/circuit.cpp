@@ -13,7 +13,7 @@ const Part* words_after(const void* start, std::ptrdiff_t words) {
   return reinterpret_cast<const Part*>(static_cast<void* const*>(start) + words);
 }
 
-[[noreturn]] void refuse(std::string_view part) {
+[[noreturn]] void refuse_layout(std::string_view part) {
   throw Error(fmt::format(
       "the {} of this ngspice are not laid out as in releases 39 to 46; look for a newer snpice",
       part));
@@ -23,7 +23,7 @@ std::ptrdiff_t find_solver(const void* circuit, const void* matrix) {
   for (const std::ptrdiff_t words : {kSolverWord, kSolverWord + 7}) {
     if (words_after<CircuitSolver>(circuit, words)->matrix == matrix) return words;
   }
-  refuse("circuits");
+  refuse_layout("circuits");
 }
 
 /// The source factor of a new circuit is 1. In a layout with fewer words, the places tried first
@@ -32,7 +32,7 @@ std::ptrdiff_t find_sweep(const CircuitSettings* settings) {
   for (const std::ptrdiff_t words : {4, 2, 0}) {
     if (words_after<CircuitSweep>(settings + 1, words)->source_factor == 1) return words;
   }
-  refuse("circuits");
+  refuse_layout("circuits");
 }
 
 void add(double* element, double value) { *element += value; }
@@ -68,7 +68,7 @@ StepTolerance Circuit::tolerance() const {
 }
 
 Terminals::Terminals(const Instance& instance) {
-  if (instance.connection_count != 1) refuse("instances");
+  if (instance.connection_count != 1) refuse_layout("instances");
   const Connection& connection = *instance.connections[0];
   for (int n = 0; n < connection.size; ++n) {
     const PortHead* head = connection.ports[n];
@@ -76,7 +76,7 @@ Terminals::Terminals(const Instance& instance) {
     if ((head->type != kConductance && head->type != kPairConductance) ||
         tail.gains[0] == nullptr || tail.gains[1] == nullptr || tail.message != nullptr ||
         tail.branch_elements.back() != nullptr || tail.elements == nullptr) {
-      refuse("ports");
+      refuse_layout("ports");
     }
     ports_.push_back({tail.positive_node, tail.negative_node, tail.elements[0]});
     grounded_ &= tail.negative_node == 0;

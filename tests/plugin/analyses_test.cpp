@@ -141,7 +141,7 @@ BOOST_AUTO_TEST_CASE(ports_may_be_left_unconnected) {
 
 BOOST_AUTO_TEST_CASE(noise_passes_through_the_block_and_warns) {
   const Simulation run =
-      simulate(folder, block,
+      simulate(folder, ".options sparse\n" + block,
                {"tran 1n 2n", "noise v(b) V1 lin 3 1g 2g", "setplot noise1", "write out.raw"});
   BOOST_TEST(contains(run.log, "warning: coil: The block is noiseless"));
   const Complex series(40, kTwoPi * 1e9 * 100e-9);

@@ -58,6 +58,7 @@ BOOST_AUTO_TEST_CASE(parameters_reach_the_fit_and_may_be_expressions) {
       run(R"(file="rc.s2p" order={n} tol=100u passive="on")", ".param n=3\n.op");
   BOOST_TEST(divides(fixed));
   BOOST_TEST(contains(fixed.log, "order 3"));
+  BOOST_TEST(contains(run(R"(file="rc.s2p",tol=1m,order=2)").log, "order 2"));
 }
 
 BOOST_AUTO_TEST_CASE(a_models_warnings_are_shown_without_a_fit) {
@@ -102,7 +103,8 @@ BOOST_AUTO_TEST_CASE(a_poor_fit_warns_and_a_useless_one_is_refused) {
 }
 
 BOOST_AUTO_TEST_CASE(pole_zero_analysis_is_refused) {
-  check_refused(run(R"(file="rc.s2p")", ".pz a 0 b 0 vol pz"), "pole-zero");
+  // With KLU, ngspice itself refuses this analysis and that of noise.
+  check_refused(run(R"(file="rc.s2p")", ".options sparse\n.pz a 0 b 0 vol pz"), "pole-zero");
 }
 
 BOOST_AUTO_TEST_CASE(a_script_goes_on_after_a_failure) {
