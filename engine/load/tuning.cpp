@@ -5,25 +5,55 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/core/error.hpp"
+#include "engine/analysis/noise.hpp"
+#include "engine/core/parallel.hpp"
 
 namespace snpice {
 namespace {
 
-constexpr double kLargestRaise = 8;
-constexpr double kWorthAnotherRound = 0.8;  // Of the best error so far.
+constexpr double kLargestRaise = 10;
+constexpr double kRaiseExponent = 0.4;  // Much of a small excess is the data's own noise.
+constexpr int kMostIdleRounds = 2;
 
-/// Raises the weights where `error` is above the goal, and less so beside those samples: a fit can
-/// shift its error to a neighbour, and a single sample may be noise.
-void refine(std::vector<double>& weights, const Eigen::VectorXd& error, double goal) {
-  const Eigen::ArrayXd excess = (error.array() / goal).max(1.0).min(kLargestRaise).log();
-  const Eigen::Index reach = std::max<Eigen::Index>(2, excess.size() / 50);
-  for (Eigen::Index k = 0; k < excess.size(); ++k) {
-    const Eigen::Index first = std::max<Eigen::Index>(0, k - reach);
-    const auto near = excess.segment(first, std::min(excess.size(), k + reach + 1) - first);
-    weights[k] *= std::exp((near.maxCoeff() + excess[k]) / 2);
+/// The values within a fiftieth of the band from sample `k`.
+Eigen::ArrayXd around(const Eigen::ArrayXd& values, Eigen::Index k) {
+  const Eigen::Index reach = std::max<Eigen::Index>(2, values.size() / 50);
+  const Eigen::Index first = std::max<Eigen::Index>(0, k - reach);
+  return values.segment(first, std::min(values.size(), k + reach + 1) - first);
+}
+
+double quantile(Eigen::ArrayXd values, double share) {
+  const auto place = values.begin() + static_cast<Eigen::Index>(share * (values.size() - 1));
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
+}
+
+/// Lowers the weights that would ask for less error than the data's noise. Resonances on a coarse
+/// grid look rough too, so no sample counts as noisier than three quarters of the band are.
+void spare_noise(std::vector<double>& weights, const NetworkData& data, double tol) {
+  Eigen::ArrayXd rough(data.points());
+  parallel_for(rough.size(), [&](auto k) { rough[k] = roughness(data, k).maxCoeff(); });
+  const double most = quantile(rough, 0.75);
+  for (Eigen::Index k = 0; k < rough.size(); ++k) {
+    const double noise = std::min(quantile(around(rough, k), 0.5), most);
+    if (weights[k] * noise > tol) weights[k] = tol / noise;
+    weights[k] = std::max(weights[k], 1.0);
   }
 }
+
+/// Raises the weights around the samples whose `error` is above the goal. A sample raised alone
+/// would get a pole of its own.
+void refine(std::vector<double>& weights, const Eigen::VectorXd& error, double goal) {
+  const Eigen::ArrayXd raise =
+      (error.array() / goal).max(1.0).pow(kRaiseExponent).min(kLargestRaise).log();
+  for (Eigen::Index k = 0; k < raise.size(); ++k) {
+    const Eigen::ArrayXd near = around(raise, k);
+    weights[k] *= std::exp((near.maxCoeff() + near.mean()) / 2);
+  }
+}
+
+/// Poles that gain less than they add are following noise, and spoil the model between samples.
+double cost(double error, const Model& model) { return error * (order(model.poles) + 1); }
 
 }  // namespace
 
@@ -32,7 +62,8 @@ Tuning tune(const NetworkData& data, const Loads& loads, FitOptions options,
   const Impedance reference = loaded_impedance(loads, data);
   Tuning best;
   options.sensitivity = best.sensitivity = sensitivity_to_scattering(loads, data);
-  for (int round = 1; round <= tuning.most_rounds; ++round) {
+  spare_noise(options.sensitivity, data, options.tol);
+  for (int round = 1, idle = 0; round <= tuning.most_rounds && idle < kMostIdleRounds; ++round) {
     const Progress told = [&](std::string_view activity) {
       if (progress) progress(fmt::format("fit for the loads, round {}: {}", round, activity));
     };
@@ -41,13 +72,15 @@ Tuning tune(const NetworkData& data, const Loads& loads, FitOptions options,
         relative_error(loaded_impedance(loads, fitted.model, data.frequency_hz), reference);
     const double worst = error.maxCoeff();
     best.round_errors.push_back(worst);
-    const bool stalled = round > 1 && worst > kWorthAnotherRound * best.error;
-    if (round == 1 || worst < best.error) {
+    ++idle;
+    if (round == 1 || worst <= tuning.goal ||
+        (worst < best.error && cost(worst, fitted.model) < cost(best.error, best.fitted.model))) {
       best.fitted = std::move(fitted);
       best.weights = options.sensitivity;
       best.error = worst;
+      idle = 0;
     }
-    if (stalled || worst <= tuning.goal) break;
+    if (worst <= tuning.goal) break;
     refine(options.sensitivity, error, tuning.goal);
   }
   return best;

@@ -3,7 +3,7 @@
 // applications".
 //
 // The first round weighs each sample, in the fit and in passivity enforcement, by the loaded
-// impedance's sensitivity to it. That assumes errors with no pattern. Each later round raises the
+// impedance's sensitivity to it, as far as the data's noise allows. Each later round raises the
 // weight where the impedance came out wrong by more than the goal.
 #pragma once
 
@@ -16,14 +16,14 @@ namespace snpice {
 
 struct TuningOptions {
   double goal = 1e-3;  ///< Wanted relative error of the loaded impedance, at the worst sample.
-  int most_rounds = 4;
+  int most_rounds = 6;
 };
 
 struct Tuning {
   FittedModel fitted;               ///< The best round's,
   std::vector<double> weights;      ///< with its weights
   double error = 0;                 ///< and its worst relative error of the loaded impedance.
-  std::vector<double> sensitivity;  ///< The first round's weights.
+  std::vector<double> sensitivity;  ///< At each sample.
   std::vector<double> round_errors;
 };
 
