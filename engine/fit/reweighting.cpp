@@ -76,7 +76,8 @@ ResidueFit tighten(FitProblem& problem, ResidueFit fit, const Eigen::VectorXd& w
   State state = best;
   double best_shortfall = shortfall(best);
   bool moving = true;
-  for (int round = 0, idle = 0; round < kMostReweightings && idle < 3 && best_shortfall > 0.02;
+  for (int round = 0, idle = 0;
+       round < kMostReweightings && idle < (best_shortfall > 0.3 ? 3 : 2) && best_shortfall > 0.02;
        ++round) {
     std::vector<Complex> poles = state.fit.layout.poles;
     // More poles only once the weights alone have done what they can.

@@ -108,7 +108,7 @@ double StepControl::review(const Eigen::VectorXd& signals, double step_s) const 
   return ratio > kRejectedRatio ? on_ladder(kSafety * step_s / std::sqrt(ratio)) : kNoLimit;
 }
 
-double StepControl::accept(const Eigen::VectorXd& signals, double step_s,
+double StepControl::accept(const Eigen::VectorXd& signals, double step_s, StepRule rule,
                            const Eigen::MatrixXd& states, const History& history) {
   double limit_s = on_ladder(kSafety * step_s / std::sqrt(worst_ratio(signals, step_s)));
   allowed_ = allowance(signals);
@@ -117,7 +117,7 @@ double StepControl::accept(const Eigen::VectorXd& signals, double step_s,
   signals_ = signals;
   last_step_s_ = step_s;
   limit_s = std::min({limit_s, 2 * step_s, tolerance_.longest_step_s});
-  if (limit_s > floor_s_) limit_s = playback_limit(history, ringing_limit(states, limit_s));
+  if (limit_s > floor_s_) limit_s = playback_limit(history, ringing_limit(states, rule, limit_s));
   return std::max(limit_s, floor_s_);
 }
 
@@ -136,21 +136,35 @@ double StepControl::tap_limit(const Eigen::VectorXd& signals, double step_s, dou
   return holds_.front().step_s;
 }
 
-double StepControl::ringing_limit(const Eigen::MatrixXd& states, double wanted_s) const {
+double StepControl::ringing_limit(const Eigen::MatrixXd& states, StepRule rule,
+                                  double wanted_s) const {
   const Eigen::Index ports = form_->ports();
   double squared_sum = 0;
   for (const auto& [mode, inverse_pole, squared_gains] : resonances_) {
-    if (mode.pole.imag() * wanted_s <= kRadiansPerStep) break;
+    const double frequency = mode.pole.imag();
+    const bool warps = rule != StepRule::kConvolution;
+    if (!warps && frequency * wanted_s <= kRadiansPerStep) break;
+    double square = 0;
     for (Eigen::Index j = 0; j < ports; ++j) {
       // On a ramp a state settles at -(a + a' / p) / p. What it holds beyond that rings.
       const double wave = (signals_[j] + signals_[ports + j]) / 2;
       const double slope = (slopes_[j] + slopes_[ports + j]) / 2;
       const Complex ringing =
           mode.get(states.col(j).data()) + (wave + slope * inverse_pole) * inverse_pole;
-      squared_sum += squared_gains[j] * std::norm(ringing);
+      square += squared_gains[j] * std::norm(ringing);
     }
+    if (warps) {
+      // The trapezoidal rule loses (w h)^2 / 12 of each radian, for as long as the pole rings.
+      const double drift =
+          std::sqrt(square) * frequency / (12 * std::numbers::e * -mode.pole.real());
+      if (drift * std::pow(frequency * wanted_s, 2) > allowed_.voltage) {
+        wanted_s = on_ladder(std::sqrt(allowed_.voltage / drift) / frequency);
+      }
+    }
+    if (frequency * wanted_s <= kRadiansPerStep) continue;
+    squared_sum += square;
     if (squared_sum > allowed_.voltage * allowed_.voltage) {
-      return on_ladder(kRadiansPerStep / mode.pole.imag());
+      wanted_s = on_ladder(kRadiansPerStep / frequency);
     }
   }
   return wanted_s;

@@ -43,8 +43,8 @@ class StepControl {
 
   /// Takes the step, and returns the longest that may follow it. `states` has a column per port,
   /// and the step is already in `history`.
-  double accept(const Eigen::VectorXd& signals, double step_s, const Eigen::MatrixXd& states,
-                const History& history);
+  double accept(const Eigen::VectorXd& signals, double step_s, StepRule rule,
+                const Eigen::MatrixXd& states, const History& history);
 
  private:
   struct Allowance {
@@ -66,7 +66,8 @@ class StepControl {
   [[nodiscard]] double worst_ratio(const Eigen::VectorXd& signals, double step_s) const;
   [[nodiscard]] double on_ladder(double step_s) const;
   double tap_limit(const Eigen::VectorXd& signals, double step_s, double now_s);
-  [[nodiscard]] double ringing_limit(const Eigen::MatrixXd& states, double wanted_s) const;
+  [[nodiscard]] double ringing_limit(const Eigen::MatrixXd& states, StepRule rule,
+                                     double wanted_s) const;
   double playback_limit(const History& history, double wanted_s);
 
   const Realization* form_;

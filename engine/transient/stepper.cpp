@@ -137,7 +137,8 @@ double Stepper::accept(const Eigen::VectorXd& volts) {
   }
   const double step_s = trial_s_ - time_s();
   history_.accept_trial();
-  return control_.needed() ? control_.accept(signals_, step_s, states_, history_) : kNoLimit;
+  return control_.needed() ? control_.accept(signals_, step_s, step_->rule, states_, history_)
+                           : kNoLimit;
 }
 
 }  // namespace snpice

@@ -1,8 +1,9 @@
 // The fast methods against the plain sums and dense matrices that they stand for.
-#include <random>
+#include <cmath>
 
 #include "engine/numerics/dense.hpp"
 #include "engine/numerics/gain.hpp"
+#include "engine/numerics/qr.hpp"
 #include "engine/numerics/toeplitz.hpp"
 #include "engine/numerics/trig_sum.hpp"
 #include "tests/support/environment.hpp"
@@ -12,6 +13,17 @@ namespace snpice::test {
 using Eigen::Index;
 using Eigen::MatrixXcd;
 using Eigen::VectorXd;
+
+BOOST_AUTO_TEST_CASE(qr_of_any_shape_is_orthonormal_and_gives_back_its_matrix) {
+  for (const auto& [rows, columns] : {std::pair{3, 5}, {40, 7}, {1301, 60}, {5003, 30}}) {
+    const Eigen::MatrixXd a = Eigen::MatrixXd::Random(rows, columns);
+    const auto [q, r] = thin_qr(a);
+    BOOST_TEST((q * r - a).norm() < 1e-11);
+    BOOST_TEST((q.transpose() * q).eval().isIdentity(1e-13));
+    BOOST_TEST(r.isUpperTriangular(0));
+    BOOST_TEST((qr_triangle(a) - r).norm() < 1e-11);
+  }
+}
 
 BOOST_AUTO_TEST_CASE(toeplitz_systems_are_solved) {
   for (const Index size : {1, 2, 7, 150}) {

@@ -102,7 +102,8 @@ BOOST_AUTO_TEST_CASE(the_analysis_finds_the_delay) {
 }
 
 BOOST_AUTO_TEST_CASE(a_coarse_step_is_reported) {
-  const auto [model, summary] = fit(tabulate(even_hz(0, 1e10, 61), two_arrivals), {.max_error = 1});
+  const auto [model, summary] =
+      fit(tabulate(even_hz(0, 1e10, 61), two_arrivals), with("maxerror", "1"));
   BOOST_TEST(mentions(summary.warnings, "step is too coarse"));
 }
 

@@ -45,7 +45,7 @@ BOOST_AUTO_TEST_CASE(random_passive_systems_are_recovered) {
     const int ports = 2 + static_cast<int>(seed % 4);
     const bool reciprocal = seed % 2 == 0;
     const NetworkData data = random_data(ports, seed, reciprocal);
-    const auto [model, summary] = fit(data, {.tol = 1e-6});
+    const auto [model, summary] = fit(data, with("tol", "1e-6"));
     BOOST_TEST(rms_error(model, data) <= 1e-6);
     BOOST_TEST(summary.rms_error == rms_error(model, data), boost::test_tools::tolerance(1e-6));
     BOOST_TEST(order(model.poles) <= 13 + 2);
@@ -92,7 +92,7 @@ BOOST_AUTO_TEST_CASE(the_order_stops_at_the_noise_floor) {
 BOOST_AUTO_TEST_CASE(a_given_order_is_kept) {
   const NetworkData data = random_data(3, 7, false);
   for (const int count : {13, 14, 30}) {
-    const Model model = fit(data, {.order = count}).model;
+    const Model model = fit(data, with("order", std::to_string(count))).model;
     BOOST_TEST(order(model.poles) == count);
     BOOST_TEST(rms_error(model, data) < 1e-3);
   }
@@ -137,7 +137,7 @@ BOOST_AUTO_TEST_CASE(an_amplifier_keeps_its_gain_unless_told) {
   BOOST_TEST(!summary.passive);
   BOOST_TEST(mentions(summary.warnings, "The data is active"));
 
-  FitOptions options{.passive = Passivity::kOn};
+  FitOptions options = with("passive", "on");
   BOOST_TEST(contains(error_of([&] { fit(data, options); }), "the data is not passive"));
   options.max_error = 10;
   BOOST_TEST(swept_gain(fit(data, options).model, 6e9) <= 1);
@@ -145,7 +145,7 @@ BOOST_AUTO_TEST_CASE(an_amplifier_keeps_its_gain_unless_told) {
 
 BOOST_AUTO_TEST_CASE(a_poor_fit_says_why) {
   const NetworkData data = tabulate(even_hz(0, 8e9, 161), low_pass);
-  BOOST_TEST(contains(error_of([&] { fit(data, {.order = 1}); }), "order=1 is too low"));
+  BOOST_TEST(contains(error_of([&] { fit(data, with("order", "1")); }), "order=1 is too low"));
   NetworkData noisy = data;
   add_noise(noisy, 0.03, 3);
   noisy.samples *= 0.8;

@@ -103,6 +103,12 @@ void add_noise(NetworkData& data, double rms, unsigned seed) {
   for (Complex& value : data.samples.reshaped()) value += Complex{normal(random), normal(random)};
 }
 
+FitOptions with(std::string_view name, std::string_view value) {
+  FitOptions options;
+  set_option(options, name, value);
+  return options;
+}
+
 bool mentions(const std::vector<std::string>& warnings, std::string_view part) {
   return std::ranges::any_of(
       warnings, [&](const std::string& text) { return text.find(part) != std::string::npos; });

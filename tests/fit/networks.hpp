@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/data/network_data.hpp"
+#include "engine/fit/options.hpp"
 #include "engine/model/model.hpp"
 
 namespace snpice::test {
@@ -37,6 +38,9 @@ void scale(Model& model, double factor);
 
 /// Adds Gaussian noise of this RMS size to every value.
 void add_noise(NetworkData& data, double rms, unsigned seed);
+
+/// The default options but for one.
+FitOptions with(std::string_view name, std::string_view value);
 
 /// Whether one of `warnings` holds `part`.
 bool mentions(const std::vector<std::string>& warnings, std::string_view part);

@@ -239,6 +239,31 @@ BOOST_AUTO_TEST_CASE(step_control_sees_a_short_pulse_coming) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_long_ringing_keeps_its_phase_under_the_trapezoidal_rule) {
+  const double top = kTwoPi * kExampleBandHz;
+  const Complex pole = top / 40 * Complex(-0.01, 1);
+  const Complex residue = -0.5 * pole.real();
+  const Model model{{50}, {pole, -2 * top}, {Entry{{Term{0, 0, {residue, -0.9 * top}}}, {}}}, {}};
+  const auto step =
+      Discretization(model, kExampleBandHz).matrices(4 * kPeriodS, Integration::kTrapezoidal);
+  BOOST_TEST((step->rule == StepRule::kTrapezoidal));
+
+  // A burst at the resonance, and then nothing.
+  const auto source = [&](double t) { return t < 800 * kPeriodS ? std::sin(pole.imag() * t) : 0; };
+  Bench free(model, {50}, source);
+  double step_s = free.stepper().first_step_s();
+  double error = 0;
+  while (free.time_s() < 4000 * kPeriodS) {
+    step_s = free.free_step(step_s);
+    if (free.time_s() < 820 * kPeriodS) continue;
+    const Complex growth =
+        std::exp(pole * free.time_s()) - std::exp(pole * (free.time_s() - 800 * kPeriodS));
+    const Complex state = 0.5 * pole.imag() * growth / (pole * pole + pole.imag() * pole.imag());
+    error = std::max(error, std::abs(free.volts()[0] - 2 * (residue * state).real()));
+  }
+  BOOST_TEST(error < 3e-3);
+}
+
 BOOST_AUTO_TEST_CASE(steps_grow_without_bound_once_all_is_quiet) {
   Bench bench(random_channel(2, 5, 500, 4), {30, 80},
               [](double t) { return pulse(t, 10 * kPeriodS); });

@@ -1,0 +1,130 @@
+"""snpice, scikit-rf and the empty deck on each real file."""
+
+import csv
+import json
+import math
+import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from runs import SHARED, bench, block, fit, nodes, resistors, run, simulate, table
+
+PEER_LIMIT_S = 150
+SUBCIRCUIT_LIMIT_S = 30
+
+
+@dataclass
+class Case:
+    file: Path
+    name: str
+    target: float
+    summary: dict[str, Any] = field(default_factory=dict)
+    figures: dict[str, float] = field(default_factory=dict)
+    peer: dict[str, Any] = field(default_factory=dict)
+    peer_status: int = 0
+
+
+def cases(folder: Path) -> list[Case]:
+    found = []
+    with (SHARED / "data/targets.tsv").open() as targets:
+        for row in csv.DictReader(targets, delimiter="\t"):
+            source = SHARED / "data" / row["file"]
+            own = folder / source.stem
+            own.mkdir()
+            file = Path(shutil.copy(source, own / f"data{source.suffix.lower()}"))
+            found.append(Case(file, row["file"], float(row["rms"])))
+    return found
+
+
+def measure_own(case: Case) -> None:
+    folder = case.file.parent
+    alone, _ = fit(case.file, folder, threads=1)
+    paired, case.summary = fit(case.file, folder, threads=2)
+    ports = case.summary["ports"]
+    loads, analysis = bench(case.summary)
+    with_block, without = loads + block(ports, case.file), loads + resistors(ports)
+    case.figures = {
+        "alone_s": alone.seconds,
+        "fit_s": paired.seconds,
+        "megabytes": paired.megabytes,
+        "start_s": simulate(with_block, "op", folder) - simulate(without, "op", folder),
+        "tran_s": simulate(with_block, analysis, folder),
+        "empty_s": simulate(without, analysis, folder),
+    }
+
+
+def measure_peer(case: Case) -> None:
+    folder = case.file.parent
+    command = [sys.executable, str(Path(__file__).with_name("peer.py")), case.file.name]
+    # Two seconds are for Python's start.
+    result = run(command, folder, PEER_LIMIT_S + 2, OPENBLAS_NUM_THREADS="1")
+    case.peer_status = result.status
+    stages = [json.loads(line) for line in result.output.splitlines() if line.startswith("{")]
+    case.peer = stages[-1] if stages else {}
+    if case.peer and result.status == 0:
+        loads, analysis = bench(case.summary)
+        circuit = [".include peer.sp", f"X1 {nodes(case.summary['ports'])} s_equivalent", *loads]
+        case.peer["tran_s"] = simulate(circuit, analysis, folder, SUBCIRCUIT_LIMIT_S)
+    print(f"measured {case.name}", file=sys.stderr)
+
+
+def fit_row(case: Case) -> list[str]:
+    own, peer, seconds = case.summary, case.peer, case.figures["fit_s"]
+    if case.peer_status == 0:
+        peer_time, ratio = f"{peer['seconds']:.3g}", f"{peer['seconds'] / seconds:.0f}"
+    elif case.peer_status == 124:
+        peer_time, ratio = "time-out", f"over {PEER_LIMIT_S / seconds:.0f}"
+    else:
+        peer_time, ratio = "fails", ""
+    model = f"{peer['order']}, {peer['rms']:.1e}, {peer['gain']:.3g}" if peer else "none"
+    return [
+        case.name,
+        f"{own['order']} + {own['delays']}" if own["delays"] else str(own["order"]),
+        f"{own['rms_error']:.1e} ({case.target:.1e})",
+        f"{seconds:.2g} ({case.figures['alone_s']:.2g})",
+        f"{case.figures['megabytes']:.0f}",
+        model + (", not enforced" if peer and not peer["enforced"] else ""),
+        peer_time,
+        ratio,
+    ]
+
+
+def transient_row(case: Case) -> list[str]:
+    seconds = case.figures["tran_s"]
+    peer_s = case.peer.get("tran_s")
+    if peer_s is None:
+        ratio = "no model"
+    elif math.isnan(peer_s):
+        ratio = "aborts"
+    elif math.isinf(peer_s):
+        ratio = f"over {SUBCIRCUIT_LIMIT_S / seconds:.0f}"
+    else:
+        ratio = f"{peer_s / seconds:.0f}"
+    return [
+        case.name,
+        f"{1e3 * case.figures['start_s']:.0f}",
+        f"{seconds:.2f}",
+        f"{seconds / case.figures['empty_s']:.2f}",
+        ratio,
+    ]
+
+
+def compare(folder: Path, jobs: int) -> None:
+    found = cases(folder)
+    for case in found:
+        measure_own(case)
+    with ThreadPoolExecutor(jobs) as pool:
+        list(pool.map(measure_peer, sorted(found, key=lambda case: -case.summary["points"])))
+    table(
+        "File | Poles + delays | RMS error (target) | Seconds (one thread) | MB | "
+        "scikit-rf: poles, error, gain | Its seconds | Times faster",
+        [fit_row(case) for case in found],
+    )
+    table(
+        "File | Cached start, ms | Transient, s | Over the empty deck | "
+        "Times faster than scikit-rf's subcircuit",
+        [transient_row(case) for case in found],
+    )
