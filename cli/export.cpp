@@ -96,7 +96,7 @@ std::string write_samples(const Arguments& arguments, const FittedModel& fitted,
                                   output.string(), ports, ports));
   }
   const std::vector<double> grid = grid_of(arguments, fitted);
-  write_touchstone(sample(fitted.model, grid), output,
+  write_touchstone(sample(fitted, grid), output,
                    "The model of " + arguments.operand.filename().string() + ", sampled by snpice");
   result.update(
       {{"points", grid.size()}, {"lowest_hz", grid.front()}, {"highest_hz", grid.back()}});

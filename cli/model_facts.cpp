@@ -36,7 +36,7 @@ Json summary_json(const FittedModel& fitted) {
           {"points", summary.points},
           {"lowest_hz", summary.lowest_hz},
           {"highest_hz", summary.highest_hz},
-          {"reference_ohms", model.reference_ohms},
+          {"reference_ohms", data_references(fitted)},
           {"turns", summary.turns},
           {"order", order(model.poles)},
           {"delays", delay_count(model)},
@@ -65,7 +65,7 @@ report::Overview fit_overview(const std::filesystem::path& file, const FittedMod
       {"Fitted to", fmt::format("{} points from {} to {}", summary.points,
                                 format_quantity(summary.lowest_hz, "Hz"),
                                 format_quantity(summary.highest_hz, "Hz"))},
-      {"Reference", describe_references(model.reference_ohms)},
+      {"Reference", describe_references(data_references(fitted))},
       {"Order", std::to_string(order(model.poles))},
       {"Delays", delays == 0 ? "none"
                              : fmt::format("{}, up to {}", delays,

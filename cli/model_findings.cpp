@@ -72,7 +72,7 @@ Findings examine_model(const std::filesystem::path& file, FittedModel fitted) {
   findings.figures = summary_json(fitted);
   add_proof(proof, findings);
   add_hamiltonian(fitted.model, findings);
-  add_connections(sample(fitted.model, connection_grid(fitted.summary)), findings);
+  add_connections(sample(fitted, connection_grid(fitted.summary)), findings);
   return findings;
 }
 

@@ -5,12 +5,18 @@
 
 #include "cli/report/network_sections.hpp"
 #include "engine/core/parallel.hpp"
+#include "engine/data/convert.hpp"
 #include "engine/model/response.hpp"
 #include "engine/numerics/dense.hpp"
 #include "engine/numerics/grid.hpp"
 
 namespace snpice::report {
 namespace {
+
+NetworkData on_references_of(const NetworkData& data, NetworkData samples) {
+  if (samples.reference_ohms == data.reference_ohms) return samples;
+  return renormalize(samples, data.reference_ohms);
+}
 
 constexpr double kBeyondBand = 3;
 
@@ -53,7 +59,12 @@ Section passivity_section(Page& page, const Subject& subject, const NetworkData*
     const ArrayId x = page.axis(frequency_hz);
     const auto add = [&](const Model& shown, const char* name, Stroke stroke) {
       const Response response(shown);
-      const auto matrix_at = [&](auto k) { return response.at(frequency_hz[k]); };
+      const auto matrix_at = [&](auto k) -> Eigen::MatrixXcd {
+        const Eigen::MatrixXcd s = response.at(frequency_hz[k]);
+        const NetworkData own{{frequency_hz[k]}, shown.reference_ohms, s.reshaped(), {}};
+        const NetworkData shown_as = on_references_of(subject.first, own);
+        return shown_as.s(0);
+      };
       figure.traces.push_back(
           {name, x, largest_singular_values(page, frequency_hz.size(), matrix_at), stroke});
     };
@@ -102,13 +113,13 @@ std::string data_page(const Overview& overview, const NetworkData& data) {
 }
 
 std::string model_page(const Overview& overview, const FittedModel& fitted) {
-  const NetworkData samples = sample(fitted.model, band_of(fitted));
+  const NetworkData samples = sample(fitted, band_of(fitted));
   return network_page(overview, {samples, "model", nullptr, {}}, nullptr, &fitted.model, nullptr);
 }
 
 std::string fit_page(const Overview& overview, const NetworkData& data, const Model& model,
                      const Model* before_enforcement) {
-  const NetworkData samples = sample(model, data.frequency_hz);
+  const NetworkData samples = on_references_of(data, sample(model, data.frequency_hz));
   return network_page(overview, {data, "data", &samples, {}}, &data, &model, before_enforcement);
 }
 

@@ -21,4 +21,13 @@ Eigen::VectorXd roughness(const NetworkData& data, Eigen::Index k) {
   return data.samples.middleCols(first, kSpan).lazyProduct(factors).cwiseAbs2().cwiseSqrt();
 }
 
+double usual_roughness(const NetworkData& data) {
+  Eigen::VectorXd sizes(std::min<Eigen::Index>(data.points(), 60));
+  for (Eigen::Index n = 0; n < sizes.size(); ++n) {
+    sizes(n) = roughness(data, n * data.points() / sizes.size()).maxCoeff();
+  }
+  std::ranges::sort(sizes);
+  return sizes(2 * sizes.size() / 3);
+}
+
 }  // namespace snpice

@@ -11,4 +11,8 @@ namespace snpice {
 /// too. Zero for data of fewer than five samples.
 Eigen::VectorXd roughness(const NetworkData& data, Eigen::Index k);
 
+/// The worst entry's roughness that two samples in three stay under. It is blind to real features
+/// in a part of the band where the grid is coarse.
+double usual_roughness(const NetworkData& data);
+
 }  // namespace snpice

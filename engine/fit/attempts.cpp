@@ -54,6 +54,23 @@ bool rings_on(const ResidueFit& fit, const FitJob& job) {
   return error > (narrow ? 1.5 : 10) * job.goal;
 }
 
+Candidate finish_plain(FitJob& job, const FitProblem& problem, const ResidueFit& fit) {
+  if (!job.enforce || job.options.order > 0) return finish(job, fit.model(), problem.norm);
+
+  // Spare poles come first where the gain is far above 1, and second where enforcement cost much.
+  const double allowed = std::max(job.goal, 1.1 * fit.error());
+  std::optional<Candidate> bare;
+  if (Margins(fit.model(), problem.norm).sigma_max() < 1.25) {
+    bare = finish(job, fit.model(), problem.norm);
+    if (bare->error <= allowed && bare->weighted_error <= 2 * allowed) return *bare;
+  }
+  const ResidueFit roomier =
+      fit_residues(problem, problem.plain_layout(with_spare_poles(fit.layout.poles, problem.norm)));
+  Candidate spared = finish(job, roomier.model(), problem.norm);
+  const bool helps = !bare || spared.weighted_error < 0.95 * bare->weighted_error;
+  return helps ? spared : *bare;
+}
+
 }  // namespace
 
 Candidate attempt_plain(FitJob& job) {
@@ -70,20 +87,9 @@ Candidate attempt_plain(FitJob& job) {
     const Eigen::VectorXd wanted = immittance_weights(job.data, std::max(job.goal, fit.error()));
     fit = tighten(problem, std::move(fit), wanted, goal, job.progress);
   }
-  if (!job.enforce || options.order > 0) return finish(job, fit.model(), problem.norm);
-
-  // Spare poles come first where the gain is far above 1, and second where enforcement cost much.
-  const double allowed = std::max(job.goal, 1.1 * fit.error());
-  std::optional<Candidate> bare;
-  if (Margins(fit.model(), problem.norm).sigma_max() < 1.25) {
-    bare = finish(job, fit.model(), problem.norm);
-    if (bare->error <= allowed && bare->weighted_error <= 2 * allowed) return *bare;
-  }
-  fit =
-      fit_residues(problem, problem.plain_layout(with_spare_poles(fit.layout.poles, problem.norm)));
-  Candidate spared = finish(job, fit.model(), problem.norm);
-  const bool helps = !bare || spared.weighted_error < 0.95 * bare->weighted_error;
-  return helps ? spared : *bare;
+  Candidate result = finish_plain(job, problem, fit);
+  result.cut_short = echo_turns(fit) > 0;
+  return result;
 }
 
 std::optional<Candidate> attempt_sparse(FitJob& job, double rival_cost) {

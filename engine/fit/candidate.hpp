@@ -31,7 +31,7 @@ struct Candidate {
   double error_before = 0;  ///< RMS, unweighted, of the worst entry.
   double error = 0;
   double weighted_error = 0;
-  bool cut_short = false;  ///< The data rings for longer than taps can reach.
+  bool cut_short = false;  ///< The data goes on for longer than this form reaches.
   EnforcementReport enforcement;
 };
 

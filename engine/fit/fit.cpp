@@ -12,6 +12,7 @@
 #include "engine/analysis/turns.hpp"
 #include "engine/core/error.hpp"
 #include "engine/fit/attempts.hpp"
+#include "engine/fit/matching.hpp"
 #include "engine/fit/plain_fit.hpp"
 #include "engine/fit/verdict.hpp"
 
@@ -104,8 +105,50 @@ Candidate choose(FitJob& job) {
     if (sparse && sparse->error <= job.goal) return *sparse;
   }
   Candidate plain = attempt_plain(job);
-  if (plain.error <= 2 * job.goal || job.turns < kLeastTurnsForTaps) return plain;
+  const bool late = plain.cut_short || job.turns >= kLeastTurnsForTaps;
+  if (plain.error <= 2 * job.goal || !late) return plain;
   return better(job, std::move(plain), attempt_taps(job));
+}
+
+/// Fills in what follows from the job's data, and returns that data's gain.
+GainProfile plan(FitJob& job, double tol) {
+  const GainProfile gains = gain_profile(job.data);
+  job.reciprocal = asymmetry(job.data) <= 0.1 * tol;
+  job.enforce = job.options.passive == Passivity::kOn ||
+                (job.options.passive == Passivity::kAuto && !gains.clearly_active);
+  job.turns = count_turns(job.data, std::min(2 * tol, 0.02));
+  job.goal = std::max(tol, job.enforce ? 0.3 * gains.clipping_error : 0.0);
+  return gains;
+}
+
+/// Nothing unless the data is of low impedance, and the user has left the method to the fit.
+std::optional<Candidate> attempt_matched(FitJob& job) {
+  const FitOptions& options = job.options;
+  if (!job.enforce || !options.weight.automatic || options.weight.relative ||
+      !options.sensitivity.empty() || options.form != Form::kScattering ||
+      options.enforce != Enforcement::kAuto || job.transients != nullptr ||
+      (options.delays != DelayUse::kAuto && options.delays != DelayUse::kOff)) {
+    return std::nullopt;
+  }
+  const auto matched = on_matched_references(job.data, options.tol);
+  if (!matched) return std::nullopt;
+  FitJob inner{*matched, options, job.progress};
+  if (plan(inner, 0.5 * options.tol).clipping_error > 10 * options.tol) return std::nullopt;
+  inner.reciprocal = job.reciprocal;
+  inner.enforce = true;
+  if (estimated_order(inner.turns) > kTapsBreakEven) return std::nullopt;
+  Candidate result = attempt_plain(inner);
+  job.enforcement_seconds += inner.enforcement_seconds;
+  result.error_before = rms_error_against(result.before, job.data);
+  result.error = rms_error_against(result.model, job.data);
+  return result;
+}
+
+Candidate best_candidate(FitJob& job) {
+  const auto matched = attempt_matched(job);
+  if (matched && matched->error <= job.goal) return *matched;
+  Candidate native = choose(job);
+  return matched && matched->error < 1.2 * native.error ? *matched : native;
 }
 
 }  // namespace
@@ -116,19 +159,15 @@ FittedModel fit(const NetworkData& data, const FitOptions& options, const Progre
   validate(options);
   check_data(data);
 
-  const GainProfile gains = gain_profile(data);
   FitJob job{data, options, progress, transients};
-  job.reciprocal = asymmetry(data) <= 0.1 * options.tol;
-  job.enforce = options.passive == Passivity::kOn ||
-                (options.passive == Passivity::kAuto && !gains.clearly_active);
-  job.turns = count_turns(data, std::min(2 * options.tol, 0.02));
-  job.goal = std::max(options.tol, job.enforce ? 0.3 * gains.clipping_error : 0.0);
-  Candidate best = choose(job);
+  const GainProfile gains = plan(job, options.tol);
+  Candidate best = best_candidate(job);
 
   FitSummary summary{
       .points = static_cast<int>(data.points()),
       .lowest_hz = data.frequency_hz.front(),
       .highest_hz = data.frequency_hz.back(),
+      .reference_ohms = data.reference_ohms,
       .turns = job.turns,
       .tol = options.tol,
       .rms_error = best.error,

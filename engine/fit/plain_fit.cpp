@@ -12,6 +12,9 @@
 namespace snpice {
 namespace {
 
+/// A later echo is for taps.
+constexpr double kMostEchoPoles = 150;
+
 /// The search's steps, and what they share.
 class Search {
  public:
@@ -55,12 +58,16 @@ class Search {
   [[nodiscard]] ResidueFit grow(ResidueFit fit) {
     ResidueFit best = fit;
     ResidueFit mark = fit;  // The last fit that was a clear gain.
-    while (best.error() > goal_.error) {
+    for (bool level_run = false; best.error() > goal_.error;) {
       const int count = order(fit.layout.poles);
       const int marked = order(mark.layout.poles);
       // Far from the data, the error holds level until there are poles for all its turns.
       const double patience = best.error() > 0.05 ? 2 : 0.35;
-      if (count + 2 > limit_ || count - marked > std::max(7.0, patience * marked)) break;
+      // So it does on the way to a weak, late echo.
+      const double echo_order = 2.4 * echo_turns(fit);
+      const bool nearing_echo = count < echo_order && echo_order < kMostEchoPoles;
+      const bool stalled = level_run || count - marked > std::max(7.0, patience * marked);
+      if (count + 2 > limit_ || (stalled && !nearing_echo)) break;
       const double rate = fit.error() > 10 * goal_.error ? 0.15 : 0.08;
       const int pairs = std::min(1 + static_cast<int>(rate * count + 0.5), (limit_ - count) / 2);
       // Gain out of band costs in proportion to the error that is within reach.
@@ -80,7 +87,7 @@ class Search {
       const double level = 1 - 0.02 - 0.5 * pairs / static_cast<double>(problem_.points());
       const bool unchanged = fit.errors.norm() > level * errors_before.norm() &&
                              fit.error() > level * errors_before.maxCoeff();
-      if (unchanged && pairs >= 5 && best.error() < 0.05) break;
+      level_run = unchanged && pairs >= 5 && best.error() < 0.05;
     }
     floor_fit_ = std::move(mark);
     return best;
@@ -115,6 +122,16 @@ class Search {
 };
 
 }  // namespace
+
+double echo_turns(const ResidueFit& fit) {
+  Eigen::Index worst = 0;
+  fit.errors.maxCoeff(&worst);
+  const auto residual = fit.residual.col(worst);
+  const Eigen::Index steps = residual.size() - 1;
+  const Complex lag = residual.head(steps).dot(residual.tail(steps));
+  if (!(std::abs(lag) > 0.9 * residual.squaredNorm())) return 0;
+  return std::max(-std::arg(lag), 0.0) * static_cast<double>(steps) / kTwoPi;
+}
 
 int most_poles(Eigen::Index points) {
   // Few samples may be interpolated; many must outnumber the poles, or noise is fitted.

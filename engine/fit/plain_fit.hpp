@@ -21,6 +21,10 @@ struct PlainGoal {
 /// comes near this floor. Raises `problem.norm.accuracy` to the error reached.
 ResidueFit fit_plain(FitProblem& problem, const PlainGoal& goal, const Progress& progress = {});
 
+/// The turns of phase of the worst entry's residual, where that is a response which comes later
+/// than the poles reach. Zero where it is noise, or is not causal.
+double echo_turns(const ResidueFit& fit);
+
 /// The most poles that this many samples can determine.
 int most_poles(Eigen::Index points);
 

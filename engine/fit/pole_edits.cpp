@@ -90,9 +90,16 @@ std::vector<Complex> with_more_poles(const FitProblem& problem, const ResidueFit
 std::vector<Complex> with_spare_poles(std::vector<Complex> poles, const ErrorNorm& norm) {
   const double top = kTwoPi * norm.frequency_hz.back();
   const double low = kTwoPi * norm.frequency_hz.front();
+  const double span = std::max(top - low, 0.02 * top);
+  // Poles that interpolate a handful of samples say nothing of what lies between them.
+  const auto points = std::ssize(norm.frequency_hz);
+  for (Index n = 0; points < 16 && n < 2 * points; ++n) {
+    const double spacing = span / static_cast<double>(2 * points);
+    poles.emplace_back(-spacing, top - spacing * static_cast<double>(n));
+  }
   for (const double gap : {0.06, 0.25, 0.8, 2.5}) {
-    const double beyond = gap * (top - low);
-    const double damping = 0.6 * beyond + 0.02 * (top - low);
+    const double beyond = gap * span;
+    const double damping = 0.6 * beyond + 0.02 * span;
     poles.emplace_back(-damping, top + beyond);
     if (!norm.reaches_dc() && beyond < low) poles.emplace_back(-damping, low - beyond);
   }

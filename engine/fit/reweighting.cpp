@@ -77,20 +77,23 @@ ResidueFit tighten(FitProblem& problem, ResidueFit fit, const Eigen::VectorXd& w
   double best_shortfall = shortfall(best);
   bool moving = true;
   for (int round = 0, idle = 0;
-       round < kMostReweightings && idle < (best_shortfall > 0.3 ? 3 : 2) && best_shortfall > 0.02;
+       round < kMostReweightings && idle < (order(best.fit.layout.poles) < 40 ? 3 : 2) &&
+       best_shortfall > 0.01;
        ++round) {
     std::vector<Complex> poles = state.fit.layout.poles;
     // More poles only once the weights alone have done what they can.
     if (!moving && goal.order == 0 && order(poles) < limit) {
-      poles = with_more_poles(problem, state.fit, 1 + order(poles) / 30);
+      poles = with_more_poles(problem, state.fit, 1 + order(poles) / 30 + idle);
     }
     const double before = shortfall(state);
     state = refit(state, std::move(poles), kPressure, 2);
-    const State eased = refit(state, state.fit.layout.poles, 1, 0);
+    // The weights ease off where they would cost the plain error its goal.
+    const State eased =
+        state.plain_error() <= allowed ? state : refit(state, state.fit.layout.poles, 1, 0);
     const double gap = shortfall(eased);
     moving = shortfall(state) < 0.6 * before && eased.plain_error() <= allowed;
     ++idle;
-    if (eased.plain_error() <= allowed && gap < 0.85 * best_shortfall - 0.005) {
+    if (eased.plain_error() <= allowed && gap < 0.85 * best_shortfall - 0.002) {
       best = eased;
       best_shortfall = gap;
       idle = 0;
@@ -98,8 +101,11 @@ ResidueFit tighten(FitProblem& problem, ResidueFit fit, const Eigen::VectorXd& w
     if (progress)
       progress(fmt::format("fitting low impedances: order {}", order(state.fit.layout.poles)));
   }
-  best = refit(best, best.fit.layout.poles, 1, 0);
-  return std::move(best.fit);
+  for (const double pressure : {10 * kPressure, kPressure}) {
+    State firm = refit(best, best.fit.layout.poles, pressure, 0);
+    if (firm.plain_error() <= allowed) return std::move(firm.fit);
+  }
+  return refit(best, best.fit.layout.poles, 1, 0).fit;
 }
 
 }  // namespace snpice

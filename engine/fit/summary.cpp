@@ -2,7 +2,26 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
+#include "engine/data/convert.hpp"
+#include "engine/model/response.hpp"
+
 namespace snpice {
+
+std::vector<double> data_references(const FittedModel& fitted) {
+  const std::vector<double>& stated = fitted.summary.reference_ohms;
+  const bool sound = std::ssize(stated) == fitted.model.ports() &&
+                     std::ranges::all_of(stated, [](double ohms) { return ohms > 0; });
+  return sound ? stated : fitted.model.reference_ohms;
+}
+
+NetworkData sample(const FittedModel& fitted, std::span<const double> frequency_hz) {
+  NetworkData own = sample(fitted.model, frequency_hz);
+  const std::vector<double> wanted = data_references(fitted);
+  if (wanted == own.reference_ohms) return own;
+  return renormalize(own, wanted);
+}
 
 std::string brief_report(const FittedModel& fitted) {
   const auto& [model, summary] = fitted;

@@ -106,12 +106,26 @@ Index rounded_end(Index first, Index end, Index limit) {
   return std::min(first + length, limit);
 }
 
-Extent first_extent(const VectorXd& envelope, double goal_error, Index limit) {
+/// Where the envelope first stands out, or 0 if it never does.
+Index onset(const VectorXd& envelope, Index limit) {
   const auto usable = envelope.head(limit);
-  const double onset = std::max(1e-5 * usable.maxCoeff(), 30 * middle_value(envelope));
-  const Index arrival =
-      std::ranges::find_if(usable, [&](double e) { return e > onset; }) - usable.begin();
-  const Index first = arrival < limit ? first_tap(arrival) : 0;
+  const double level = std::max(1e-5 * usable.maxCoeff(), 30 * middle_value(envelope));
+  return (std::ranges::find_if(usable, [&](double e) { return e > level; }) - usable.begin()) %
+         limit;
+}
+
+Extent first_extent(const GaborTransform& transform, const FitProblem& problem, Index entry,
+                    double goal_error, Index limit) {
+  const auto values = problem.values.col(entry).head(problem.points());
+  const VectorXd envelope = transform.envelope(values);
+  Index arrival = onset(envelope, limit);
+  if (const auto& hz = problem.norm.frequency_hz; hz.front() > 0) {
+    // The gap above DC smears an arrival over all times. It does not smear its derivative.
+    const VectorXd rising = VectorXd::Map(hz.data(), values.size()) / hz.back();
+    arrival = std::max(arrival, onset(transform.envelope(values.cwiseProduct(rising)), limit));
+  }
+  const auto usable = envelope.head(limit);
+  const Index first = first_tap(arrival);
   const VectorXd excess = usable.tail(limit - first).array() - 3 * middle_value(envelope);
   const Index end = first + reach(excess, std::pow(goal_error, 2)) + 2 * kLead;
   return {first, rounded_end(first, end, limit)};
@@ -140,8 +154,7 @@ ResidueFit fit_taps(FitProblem& problem, double goal_error, const Progress& prog
   const Index entries = problem.values.cols();
   std::vector<Extent> extents(entries);
   parallel_for(entries, [&](Index e) {
-    const VectorXd envelope = transform.envelope(problem.values.col(e).head(problem.points()));
-    extents[e] = first_extent(envelope, goal_error, limit);
+    extents[e] = first_extent(transform, problem, e, goal_error, limit);
   });
 
   problem.norm.accuracy = goal_error;

@@ -19,9 +19,8 @@ using Eigen::Index;
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-// Impedances beyond these count as a short and an open.
-constexpr double kLeastOhms = 2e-5;
-constexpr double kMostOhms = 1e7;
+constexpr double kLeastOhms = 2e-5;     // Less is a short.
+constexpr double kLeastOpenGap = 1e-5;  // An S nearer to 1 is an open: 10 megohms at 50 ohms.
 
 /// The relative error accepted in Z and Y, and with weight=relative in S, in units of tol.
 constexpr double kImmittanceError = 3;
@@ -67,16 +66,17 @@ VectorXd immittance_weights(const NetworkData& data, double tol) {
   const std::vector<Index> probes = probe_samples(data.points());
   const double ohms = std::reduce(data.reference_ohms.begin(), data.reference_ohms.end()) /
                       static_cast<double>(data.ports());
-  const VectorXd gaps =
-      smallest_gaps(data, probes, 1)
-          .cwiseMax(2 * kLeastOhms / ohms)
-          .cwiseMin(smallest_gaps(data, probes, -1).cwiseMax(2 * ohms / kMostOhms));
+  const VectorXd gaps = smallest_gaps(data, probes, 1)
+                            .cwiseMax(2 * kLeastOhms / ohms)
+                            .cwiseMin(smallest_gaps(data, probes, -1).cwiseMax(kLeastOpenGap));
+  const double most_noise = usual_roughness(data);
   VectorXd doubt(gaps.size());
   parallel_for(doubt.size(), [&](Index n) {
     // Gain above 1 is an error in the data that no passive model can follow.
     const auto s = data.s(probes[n]);
     const double excess = GainTest(s).under(1) ? 0 : gain(s) - 1;
-    doubt(n) = std::max(3 * roughness(data, probes[n]).maxCoeff(), 2 * excess);
+    doubt(n) =
+        std::max(3 * std::min(roughness(data, probes[n]).maxCoeff(), most_noise), 2 * excess);
   });
   const VectorXd accepted = despiked(kImmittanceError * tol * gaps).cwiseMax(despiked(doubt));
   const VectorXd logs = (tol / accepted.array()).max(1.0).log();

@@ -17,6 +17,7 @@ void for_each_summary_field(Summary& summary, const Visit& visit) {
   visit("points", summary.points);
   visit("lowest_hz", summary.lowest_hz);
   visit("highest_hz", summary.highest_hz);
+  visit("reference_ohms", summary.reference_ohms);
   visit("turns", summary.turns);
   visit("tol", summary.tol);
   visit("rms_error", summary.rms_error);

@@ -9,10 +9,12 @@ namespace {
 constexpr double kStepsPerPeriod = 20;
 constexpr double kSafety = 0.9;
 constexpr double kRejectedRatio = 1.5;
-// A ringing pole is sampled about four times a period, and an edge under the taps at a fifth of
+// A ringing pole is sampled about four times a period, and an edge under the taps at a tenth of
 // the rate that it needs. That is enough to see either arrive.
 constexpr double kRadiansPerStep = 1.5;
-constexpr double kEdgeSlack = 5;
+constexpr double kEdgeSlack = 10;
+// Drift is a whole run's error, where the allowance is one step's.
+constexpr double kDriftSlack = 4;
 
 /// The strongest weight that any term gives the state of `mode` on port `j`, squared.
 double squared_gain(const Realization& form, const StateLayout::Mode& mode, Eigen::Index j) {
@@ -74,7 +76,7 @@ StepControl::StepControl(const Discretization& discretization, const StepToleran
 
 StepControl::Allowance StepControl::allowance(const Eigen::VectorXd& signals) const {
   const auto part_of = [&](const auto& swings) {
-    return 2 * tolerance_.relative * swings.cwiseAbs().maxCoeff() + tolerance_.volts;
+    return 0.5 * tolerance_.relative * swings.cwiseAbs().maxCoeff() + tolerance_.volts;
   };
   return {std::max(allowed_.voltage, part_of(signals.head(form_->ports()))),
           std::max(allowed_.wave, part_of(signals.head(2 * form_->ports())))};
@@ -157,8 +159,8 @@ double StepControl::ringing_limit(const Eigen::MatrixXd& states, StepRule rule,
       // The trapezoidal rule loses (w h)^2 / 12 of each radian, for as long as the pole rings.
       const double drift =
           std::sqrt(square) * frequency / (12 * std::numbers::e * -mode.pole.real());
-      if (drift * std::pow(frequency * wanted_s, 2) > allowed_.voltage) {
-        wanted_s = on_ladder(std::sqrt(allowed_.voltage / drift) / frequency);
+      if (drift * std::pow(frequency * wanted_s, 2) > kDriftSlack * allowed_.voltage) {
+        wanted_s = on_ladder(std::sqrt(kDriftSlack * allowed_.voltage / drift) / frequency);
       }
     }
     if (frequency * wanted_s <= kRadiansPerStep) continue;

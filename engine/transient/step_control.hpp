@@ -20,7 +20,7 @@ inline constexpr double kNoLimit = std::numeric_limits<double>::infinity();
 
 /// The simulator's settings.
 struct StepTolerance {
-  double relative = 1e-3;      ///< SPICE's reltol. A step may miss by twice this part of the swing.
+  double relative = 1e-3;      ///< SPICE's reltol. A step may miss by half this part of the swing.
   double volts = 1e-6;         ///< SPICE's vntol.
   double shortest_step_s = 0;  ///< The simulator can take no shorter one.
   double longest_step_s = kNoLimit;  ///< It takes no longer one anyway.

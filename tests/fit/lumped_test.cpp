@@ -114,13 +114,20 @@ BOOST_AUTO_TEST_CASE(milliohms_are_right_at_any_reference) {
   const NetworkData at_50 = tabulate(log_hz(1e3, 2e9, 250), supply);
   for (const double ohms : {50.0, 1.0, 0.1}) {
     const NetworkData data = renormalize(at_50, {ohms, ohms});
-    const Model model = fit(data).model;
+    const FittedModel fitted = fit(data);
+    const Model& model = fitted.model;
+    BOOST_TEST(model.reference_ohms[0] < 2);
+    const NetworkData modelled = sample(fitted, data.frequency_hz);
+    BOOST_TEST(modelled.reference_ohms == data.reference_ohms);
+    BOOST_TEST((modelled.samples - data.samples).rowwise().norm().maxCoeff() <
+               1e-3 * std::sqrt(250));
     double worst = 0;
     for (Index k = 0; k < data.points(); ++k) {
-      const auto z = [&](const MatrixXcd& s) {
-        return from_scattering(Parameter::kZ, s, data.reference_ohms).value()(0, 0);
+      const auto z = [&](const MatrixXcd& s, const std::vector<double>& references) {
+        return from_scattering(Parameter::kZ, s, references).value()(0, 0);
       };
-      const Complex ratio = z(plain_sum(model, data.frequency_hz[k])) / z(data.s(k));
+      const Complex ratio = z(plain_sum(model, data.frequency_hz[k]), model.reference_ohms) /
+                            z(data.s(k), data.reference_ohms);
       worst = std::max(worst, std::abs(ratio - 1.0));
     }
     BOOST_TEST(worst < 0.01, "at " << ohms << " ohms, Z is wrong by " << worst);

@@ -31,7 +31,7 @@ const RealFit& real_fit(const std::string& name) {
   if (found.data.points() == 0) {
     found.data = obtain_data(shared_data() / name);
     found.fitted = fit(found.data);
-    found.modelled = sample(found.fitted.model, found.data.frequency_hz);
+    found.modelled = sample(found.fitted, found.data.frequency_hz);
   }
   return found;
 }
