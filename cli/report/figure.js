@@ -24,17 +24,17 @@ function tableOf(figure, traces) {
 
 /** The extent of the visible values, which dygraphs would stretch to include zero or more. */
 function valueRange(figure, traces, table, [from, to]) {
-  let [low, high] = [Infinity, -Infinity];
+  const shown = [];
   for (const [x, ...values] of table) {
     if (x < from || x > to) continue;
-    values.forEach((value, n) => {
-      if (value === null || traces[n].hidden) return;
-      [low, high] = [Math.min(low, value), Math.max(high, value)];
-    });
+    shown.push(...values.filter((value, n) => value !== null && !traces[n].hidden));
   }
+  const high = shown.reduce((a, b) => Math.max(a, b), -Infinity);
+  // An exact null, or rounding noise, would flatten all else.
+  const floor = figure.view === "decibels" ? high - 120 : -Infinity;
+  const low = shown.reduce((least, value) => (value < floor ? least : Math.min(least, value)), Infinity);
   if (low > high) return figure.y.log ? [0.1, 10] : [-1, 1];
   if (figure.y.log) return [Math.max(low, high * 1e-12) / 1.3, high * 1.3];
-  if (figure.view === "decibels") low = Math.max(low, high - 140);
   const margin = Math.max(0.05 * (high - low), 1e-6 * Math.abs(high)) || 1;
   return [low - margin, high + margin];
 }
@@ -132,7 +132,7 @@ class FigureView {
     this.image = this.figure.density && densityImage(this.figure.density);
     const options = { labels: ["x", "y"], strokeWidth: 0, highlightCircleSize: 0 };
     const corners = [0, 1].map((n) => [x[n], y[n]]);
-    return [corners, { ...options, valueRange: y, drawGrid: Boolean(this.image) }];
+    return [corners, { ...options, valueRange: y, drawGrid: false }];
   }
 
   /** A zoom along x fits y to what is left; a zoom along y stays as the reader made it. */
