@@ -17,7 +17,7 @@ std::string labelled(Severity severity, std::string_view text) {
   return fmt::format("snpice: {}{}", kLabels[static_cast<std::size_t>(severity)], text);
 }
 
-/// PySpice and InSpice take any line with the word "error" for a failure, and raise an exception.
+/// InSpice 1.5, like PySpice, takes any line with the word "error" for a failure.
 std::string without_alarm(std::string text) {
   constexpr std::string_view kWord = " error";
   for (auto at = text.find(kWord); at != std::string::npos; at = text.find(kWord, at + 1)) {
