@@ -34,8 +34,8 @@ void say_table(Console& console, report::Table table, std::size_t most_rows) {
   if (all > most_rows) console.say(fmt::format("and {} more (--top shows them)", all - most_rows));
 }
 
-void announce(Console& console, const report::Overview& overview, const Study& study,
-              std::size_t rows) {
+void print_study(Console& console, const report::Overview& overview, const Study& study,
+                 std::size_t rows) {
   console.say(overview.verdict);
   console.say("");
   for (const auto& [label, value] : overview.facts)
@@ -82,7 +82,7 @@ int run_pdn(const Arguments& arguments, Console& console) {
 
   const Study study = study_power_network(prepared.deck(), request, console.progress());
   const report::Overview overview = report::pdn_overview(arguments.operand.string(), study);
-  announce(console, overview, study, rows);
+  print_study(console, overview, study, rows);
   if (page) write_file(*page, report::pdn_page(overview, study));
 
   Json result{{"deck", arguments.operand.string()}, {"files", Json::array()}};

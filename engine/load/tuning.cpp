@@ -13,7 +13,7 @@ namespace {
 
 constexpr double kLargestRaise = 10;
 constexpr double kRaiseExponent = 0.4;  // Much of a small excess is the data's own noise.
-constexpr int kMostIdleRounds = 2;
+constexpr int kMostRoundsWithoutGain = 2;
 
 /// The values within a fiftieth of the band from sample `k`.
 Eigen::ArrayXd around(const Eigen::ArrayXd& values, Eigen::Index k) {
@@ -44,16 +44,18 @@ void spare_noise(std::vector<double>& weights, const NetworkData& data, double t
 /// Raises the weights around the samples whose `error` is above the goal. A sample raised alone
 /// would get a pole of its own.
 void refine(std::vector<double>& weights, const Eigen::VectorXd& error, double goal) {
+  // Aiming at the goal itself would only ever approach it.
+  const double aim = error.maxCoeff() < 2 * goal ? goal / 2 : goal;
   const Eigen::ArrayXd raise =
-      (error.array() / goal).max(1.0).pow(kRaiseExponent).min(kLargestRaise).log();
+      (error.array() / aim).max(1.0).pow(kRaiseExponent).min(kLargestRaise).log();
   for (Eigen::Index k = 0; k < raise.size(); ++k) {
     const Eigen::ArrayXd near = around(raise, k);
     weights[k] *= std::exp((near.maxCoeff() + near.mean()) / 2);
   }
 }
 
-/// Poles that gain less than they add are following noise, and spoil the model between samples.
-double cost(double error, const Model& model) { return error * (order(model.poles) + 1); }
+/// Many poles that gain little are following noise, and spoil the model between samples.
+double cost(double error, const Model& model) { return error * std::sqrt(order(model.poles) + 1); }
 
 }  // namespace
 
@@ -63,7 +65,8 @@ Tuning tune(const NetworkData& data, const Loads& loads, FitOptions options,
   Tuning best;
   options.sensitivity = best.sensitivity = sensitivity_to_scattering(loads, data);
   spare_noise(options.sensitivity, data, options.tol);
-  for (int round = 1, idle = 0; round <= tuning.most_rounds && idle < kMostIdleRounds; ++round) {
+  for (int round = 1, idle = 0; round <= tuning.most_rounds && idle < kMostRoundsWithoutGain;
+       ++round) {
     const Progress told = [&](std::string_view activity) {
       if (progress) progress(fmt::format("fit for the loads, round {}: {}", round, activity));
     };

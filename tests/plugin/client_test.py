@@ -4,6 +4,7 @@ Usage: client_test.py [unittest arguments]
 SNPICE_PLUGIN names the plugin (default: the one in build/), and SNPICE_LIBNGSPICE the library.
 """
 
+import contextlib
 import ctypes
 import logging
 import os
@@ -96,10 +97,8 @@ class ClientTest(unittest.TestCase):
             (self.block.replace('")', '" tol=7)'), "tol=7"),
         ):
             self.load(bad)
-            try:
+            with contextlib.suppress(NgSpiceCommandError):
                 self.ngspice.run()
-            except NgSpiceCommandError:
-                pass
             self.assertIn(cause, self.ngspice.stdout)
             self.assertIn("aborted", self.ngspice.stderr)
             self.clear()
