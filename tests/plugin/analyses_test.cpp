@@ -51,7 +51,9 @@ BOOST_AUTO_TEST_CASE(ac_and_transient_with_either_solver) {
 
 BOOST_AUTO_TEST_CASE(sp_gives_back_a_model_that_is_not_reciprocal) {
   const Model channel = random_channel(2, 4, 300, 1);
-  const std::string ports = "V1 a 0 dc 0 ac 1 portnum 1 z0 40\nV2 b 0 dc 0 ac 0 portnum 2 z0 50\n";
+  // Release 42 cannot run this analysis with KLU, on any circuit.
+  const std::string ports =
+      ".options sparse\nV1 a 0 dc 0 ac 1 portnum 1 z0 40\nV2 b 0 dc 0 ac 0 portnum 2 z0 50\n";
   const Simulation run =
       simulate(folder, ports + "A1 [a b] channel" + saved("channel", channel), {"sp lin 7 1g 4g"});
   const Eigen::VectorXd frequency_hz = run.result().scale();
