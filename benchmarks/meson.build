@@ -10,7 +10,6 @@ executable(
   'papers',
   structure_sources,
   'papers/delayed.cpp',
-  'papers/measures.cpp',
   'papers/orders.cpp',
   'papers/packages.cpp',
   'papers/weights.cpp',

@@ -7,11 +7,12 @@
 #include <boost/test/unit_test.hpp>
 #include <functional>
 
-#include "benchmarks/papers/measures.hpp"
+#include "benchmarks/papers/stopwatch.hpp"
 #include "engine/fit/fit.hpp"
 #include "engine/numerics/gain.hpp"
 #include "engine/passivity/enforce.hpp"
 #include "engine/passivity/methods.hpp"
+#include "tests/methods/measures.hpp"
 #include "tests/methods/structures.hpp"
 
 namespace snpice::test {
@@ -30,7 +31,7 @@ void miscalibrate(NetworkData& data, double peak_hz, double wanted,
 class Comparison {
  public:
   Comparison(const NetworkData& data, std::string_view settings)
-      : norm_(even_norm(data)), fitted_(fit(data, options_from(settings))) {
+      : norm_(even_norm(data.frequency_hz)), fitted_(fit(data, options_from(settings))) {
     fmt::print("{}; up to {} delays an entry; gain {:.4f}.\n", brief_report(fitted_),
                delay_count(fitted_.model), fitted_.summary.sigma_max);
     BOOST_TEST(delay_count(fitted_.model) > 0);
@@ -47,9 +48,7 @@ class Comparison {
                            ? enforce_passivity(model, norm_).rounds
                            : enforce_by_method(model, norm_, options);
     const double seconds = watch.seconds();
-    const auto& hz = norm_.frequency_hz;
-    const double energy =
-        (Response(model).at(hz) - Response(fitted_.model).at(hz)).colwise().squaredNorm().mean();
+    const double energy = change_energy(model, fitted_.model, norm_.frequency_hz);
     fmt::print("| {} | {:.2e} | {} | {:.2f} s |\n", settings, energy, rounds, seconds);
     BOOST_TEST(check_passivity(model).passive, settings);
     return energy;

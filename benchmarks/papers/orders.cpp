@@ -4,10 +4,10 @@
 
 #include <set>
 
-#include "benchmarks/papers/measures.hpp"
 #include "engine/analysis/turns.hpp"
 #include "engine/data/touchstone.hpp"
 #include "engine/fit/fit.hpp"
+#include "tests/methods/measures.hpp"
 #include "tests/support/environment.hpp"
 
 namespace snpice::test {

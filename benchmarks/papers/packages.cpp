@@ -5,13 +5,14 @@
 #include <iterator>
 #include <random>
 
-#include "benchmarks/papers/measures.hpp"
+#include "benchmarks/papers/stopwatch.hpp"
 #include "engine/data/file_io.hpp"
 #include "engine/fit/fit.hpp"
 #include "engine/model/file.hpp"
 #include "engine/passivity/hamiltonian.hpp"
 #include "engine/waveform/experiment.hpp"
 #include "engine/waveform/waveforms.hpp"
+#include "tests/methods/measures.hpp"
 #include "tests/methods/recordings.hpp"
 #include "tests/support/ngspice.hpp"
 

@@ -5,11 +5,11 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 
-#include "benchmarks/papers/measures.hpp"
 #include "engine/fit/fit.hpp"
 #include "engine/fit/plain_fit.hpp"
 #include "engine/passivity/hamiltonian.hpp"
 #include "engine/passivity/methods.hpp"
+#include "tests/methods/measures.hpp"
 #include "tests/methods/structures.hpp"
 
 namespace snpice::test {
@@ -20,7 +20,7 @@ BOOST_AUTO_TEST_CASE(violations_far_above_the_band) {
   Ladder connector = package(2);
   connector.sections = 12;
   const NetworkData data = connector.sample(linear_grid(0, 10e9, 201));
-  FitProblem problem(data, even_norm(data), true);
+  FitProblem problem(data, even_norm(data.frequency_hz), true);
   PlainGoal goal;
   goal.error = 1e-12;
   goal.order = 14;
@@ -38,7 +38,7 @@ BOOST_AUTO_TEST_CASE(violations_far_above_the_band) {
          {"none", "lowpass attenuation=20", "lowpass attenuation=40", "lowpass attenuation=60"}) {
       Model model = fitted;
       const int rounds =
-          enforce_by_method(model, even_norm(data),
+          enforce_by_method(model, even_norm(data.frequency_hz),
                             options_from(fmt::format("enforce={} weight={}", method, weight)));
       const double change = rms_error(model, before);
       if (weight == "none") unweighted = change;
@@ -53,18 +53,12 @@ BOOST_AUTO_TEST_CASE(violations_far_above_the_band) {
 BOOST_AUTO_TEST_CASE(crosstalk_at_70_db) {
   // The end pins of the row are the pair that couples so weakly.
   const NetworkData data = package(6, 0.1).sample(linear_grid(50e6, 20e9, 400));
-  const Eigen::ArrayXXd level_db = 20 * data.samples.array().abs().log10();
-  const auto near_70 = ((level_db + 70).abs() < 5).eval();
-  fmt::print("{} samples of S lie from -75 to -65 dB.\n", near_70.count());
-  BOOST_TEST(near_70.count() > 1000);
   fmt::print("| Options | Order | Gain before | Worst error there |\n");
   for (const std::string_view settings :
        {"weight=none", "weight=auto", "weight=relative", "weight=relative+lowpass",
         "weight=relative+lowpass enforce=hamiltonian"}) {
     const auto [model, summary] = fit(data, options_from(settings));
-    const Eigen::ArrayXXd model_db =
-        20 * Response(model).at(data.frequency_hz).array().abs().log10();
-    const double error_db = near_70.select((model_db - level_db).abs(), 0).maxCoeff();
+    const double error_db = error_db_near(-70, model, data);
     fmt::print("| {} | {} | {:.3f} | {:.2f} dB |\n", settings, order(model.poles),
                summary.sigma_max_before, error_db);
     BOOST_TEST(summary.passive);

@@ -1,10 +1,7 @@
 // A real realisation of a model without delays: S(s) = D + C (s I - A)^-1 B, with s in rad/s.
 //
-// Each input drives its own copy of the poles that its column uses, so A is block diagonal. With
-// g = sqrt(|p|), which gives B and C like sizes,
-//
-//   a real pole p with residue r is     A = p,               B = g,        C = r / g
-//   a pair p = x + j y with residue r   A = [x y; -y x],     B = [2 g; 0], C = [Re r, Im r] / g
+// It is that of engine/export/realization.hpp in dense matrices, with each state divided by the root
+// of its pole's size. That gives B and C like sizes, which eigenvalue problems need.
 #pragma once
 
 #include <Eigen/Core>

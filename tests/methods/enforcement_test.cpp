@@ -19,9 +19,7 @@ namespace {
 constexpr std::array kMethods = {Enforcement::kPerturb, Enforcement::kFirstDelay,
                                  Enforcement::kViolation, Enforcement::kHamiltonian};
 
-ErrorNorm flat_norm(double top_hz) {
-  return {linear_grid(0, top_hz, 200), Eigen::MatrixXd::Ones(200, 1), 1e-3, {}};
-}
+ErrorNorm flat_norm(double top_hz) { return even_norm(linear_grid(0, top_hz, 200)); }
 
 FitOptions with(Enforcement method, Form form = Form::kScattering) {
   FitOptions options;
@@ -32,8 +30,7 @@ FitOptions with(Enforcement method, Form form = Form::kScattering) {
 
 /// The RMS over the band of the change in all entries.
 double change(const Model& a, const Model& b, const ErrorNorm& norm) {
-  const auto& hz = norm.frequency_hz;
-  return (Response(a).at(hz) - Response(b).at(hz)).norm() / std::sqrt(hz.size());
+  return std::sqrt(change_energy(a, b, norm.frequency_hz));
 }
 
 }  // namespace
@@ -135,11 +132,7 @@ BOOST_AUTO_TEST_CASE(immittances_are_made_passive_as_they_are_and_convert_exactl
 }
 
 BOOST_AUTO_TEST_CASE(every_method_and_form_is_a_stage_of_the_fit) {
-  NetworkData data = package(2).sample(linear_grid(0, 15e9, 151));
-  const Eigen::MatrixXcd truth = data.samples;
-  for (Eigen::Index k = 1; k < data.points(); ++k) {
-    data.s(k) *= 1.0 + 0.012 / Complex(1, data.frequency_hz[k] / 4e9 - 4e9 / data.frequency_hz[k]);
-  }
+  const NetworkData data = slightly_active_package();
   for (const Form form : {Form::kScattering, Form::kAdmittance, Form::kImpedance, Form::kHybrid}) {
     for (const Enforcement method : {Enforcement::kPerturb, Enforcement::kHamiltonian}) {
       BOOST_TEST_CONTEXT("form " << static_cast<int>(form) << ", method "

@@ -1,4 +1,4 @@
-structure_sources = files('recordings.cpp', 'structures.cpp')
+structure_sources = files('measures.cpp', 'recordings.cpp', 'structures.cpp')
 
 test_programs += {
   'methods': {
@@ -6,10 +6,11 @@ test_programs += {
       'enforcement_test.cpp',
       'hamiltonian_test.cpp',
       'models.cpp',
+      'options_test.cpp',
       'raw_test.cpp',
       'waveform_test.cpp',
       'weights_test.cpp',
     ),
-    'depends': [snpice_plugin],
+    'depends': [snpice_command, snpice_plugin],
   },
 }

@@ -41,14 +41,6 @@ Model RandomModel::operator()(std::mt19937& random) const {
   return model;
 }
 
-std::vector<double> log_grid(double lowest_hz, double highest_hz, int points) {
-  std::vector<double> grid_hz(points);
-  for (int k = 0; k < points; ++k) {
-    grid_hz[k] = lowest_hz * std::pow(highest_hz / lowest_hz, k / std::max(points - 1.0, 1.0));
-  }
-  return grid_hz;
-}
-
 double swept_excess(const Model& model, Form form) {
   const auto [slowest, fastest] =
       std::ranges::minmax(model.poles, {}, [](Complex pole) { return std::abs(pole); });

@@ -6,6 +6,7 @@
 
 #include "engine/model/model.hpp"
 #include "engine/passivity/excess.hpp"
+#include "tests/methods/measures.hpp"
 
 namespace snpice::test {
 
@@ -23,8 +24,6 @@ struct RandomModel {
 
   Model operator()(std::mt19937& random) const;
 };
-
-std::vector<double> log_grid(double lowest_hz, double highest_hz, int points);
 
 /// The largest excess at DC and on a fine grid from far below the poles to far above.
 double swept_excess(const Model& model, Form form = Form::kScattering);

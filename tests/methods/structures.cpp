@@ -7,6 +7,7 @@
 
 #include "engine/core/types.hpp"
 #include "engine/numerics/dense.hpp"
+#include "tests/methods/measures.hpp"
 
 namespace snpice::test {
 namespace {
@@ -47,11 +48,6 @@ MatrixXcd shunt(const MatrixXcd& siemens) {
 }
 
 }  // namespace
-
-std::vector<double> linear_grid(double lowest_hz, double highest_hz, int points) {
-  const Eigen::VectorXd grid = Eigen::VectorXd::LinSpaced(points, lowest_hz, highest_hz);
-  return {grid.begin(), grid.end()};
-}
 
 NetworkData Ladder::sample(const std::vector<double>& frequency_hz) const {
   const Index n = henries.rows();
@@ -102,6 +98,15 @@ Ladder package(int pins, double coupling) {
     }
   }
   return ladder;
+}
+
+NetworkData slightly_active_package() {
+  NetworkData data = package(2).sample(linear_grid(0, 15e9, 151));
+  for (Index k = 1; k < data.points(); ++k) {
+    const double ratio = data.frequency_hz[k] / 4e9;
+    data.s(k) *= 1.0 + 0.012 / Complex(1, ratio - 1 / ratio);
+  }
+  return data;
 }
 
 Ladder via_field() {

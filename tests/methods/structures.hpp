@@ -9,8 +9,6 @@
 
 namespace snpice::test {
 
-std::vector<double> linear_grid(double lowest_hz, double highest_hz, int points);
-
 /// Coupled conductors as equal sections of series R and L between shunt capacitors. Of N
 /// conductors, number k runs from port k to port N + k.
 struct Ladder {
@@ -27,6 +25,9 @@ struct Ladder {
 
 /// A row of package pins of unequal lengths, whose coupling falls by `coupling` from pin to pin.
 Ladder package(int pins, double coupling = 0.3);
+
+/// Two pins to 15 GHz, with a smooth, causal error that gives them a little gain near 4 GHz.
+NetworkData slightly_active_package();
 
 /// Nine vias in a square, through three plane pairs.
 Ladder via_field();

@@ -11,6 +11,7 @@
 #include "engine/model/source.hpp"
 #include "engine/waveform/subspace.hpp"
 #include "engine/waveform/waveforms.hpp"
+#include "tests/methods/measures.hpp"
 #include "tests/methods/recordings.hpp"
 #include "tests/support/ngspice.hpp"
 
@@ -87,11 +88,6 @@ std::string refusal(const std::string& text) {
 std::string replaced(std::string text, char from, char to) {
   std::ranges::replace(text, from, to);
   return text;
-}
-
-double distance(const Model& model, const NetworkData& truth) {
-  const Eigen::MatrixXcd gap = Response(model).at(truth.frequency_hz) - truth.samples;
-  return gap.rowwise().norm().maxCoeff() / std::sqrt(truth.points());
 }
 
 }  // namespace
@@ -234,7 +230,7 @@ BOOST_AUTO_TEST_CASE(records_from_ngspice_give_the_circuits_s_parameters) {
       options.method = method;
       const FittedModel fitted = fit(data, options, {}, nullptr, transients.get());
       BOOST_TEST(fitted.summary.passive);
-      BOOST_TEST(distance(fitted.model, truth) < 3e-3);
+      BOOST_TEST(rms_error(fitted.model, truth) < 3e-3);
     }
   }
 }
