@@ -51,8 +51,7 @@ BOOST_AUTO_TEST_CASE(violations_far_above_the_band) {
 }
 
 BOOST_AUTO_TEST_CASE(crosstalk_at_70_db) {
-  // The end pins of the row are the pair that couples so weakly.
-  const NetworkData data = package(6, 0.1).sample(linear_grid(50e6, 20e9, 400));
+  const NetworkData data = guarded_pair(400);
   fmt::print("| Options | Order | Gain before | Worst error there |\n");
   for (const std::string_view settings :
        {"weight=none", "weight=auto", "weight=relative", "weight=relative+lowpass",

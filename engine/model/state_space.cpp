@@ -38,7 +38,7 @@ StateSpace state_space(const Model& model) {
   if (!is_rational(model)) {
     throw Error("a model with delays has no finite state space; fit it with delays=\"off\"");
   }
-  Realization sparse = realize_terms(model);
+  SparseSystem sparse = sparse_system_of_terms(model);
   const DelayedOutput& output = sparse.outputs[0];
   const Index states = sparse.states;
   const Index ports = model.ports();

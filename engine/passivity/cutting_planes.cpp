@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <optional>
 
 #include "engine/passivity/margins.hpp"
@@ -12,8 +11,6 @@
 namespace snpice {
 namespace {
 
-constexpr int kMostRounds = 100;
-constexpr int kMostIdleRounds = 2;
 constexpr std::size_t kMostNewCuts = 500;
 constexpr std::size_t kFlankSamples = 60;
 
@@ -30,36 +27,30 @@ std::vector<double> places_to_cut(const std::vector<Peak>& peaks, std::vector<Pe
 
 }  // namespace
 
-int perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptions& options,
+bool perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
                             const Progress& progress) {
   const Model first = model;
   const Margins margins(model, norm);
   PeakSearch search(margins.grid_hz(), options.form);
   std::optional<Perturbation> perturbation;
   std::vector<Cut> cuts;
-  for (int round = 0; round < kMostRounds; ++round) {
+  while (true) {
     const std::vector<Peak> peaks = search.peaks(model);
-    if (peaks.empty()) return round;
+    if (peaks.empty()) return true;
+    if (!rounds.start(peaks.front().excess)) return false;
     progress(fmt::format("perturbing singular values: round {}, {} peaks up to {:.2g} too high",
-                         round + 1, peaks.size(), peaks.front().excess));
-    std::erase_if(cuts, [](const Cut& cut) { return cut.idle_rounds >= kMostIdleRounds; });
+                         rounds.count(), peaks.size(), peaks.front().excess));
+    drop_idle(cuts);
     const std::size_t kept = cuts.size();
-    // The cuts close in on the optimum ever more slowly; a growing margin ends that.
-    const double share = 0.05 * std::pow(2, round / 10.0);
     const Response response(model);
     for (const double hz : places_to_cut(peaks, search.samples())) {
       if (cuts.size() >= kept + kMostNewCuts || (hz == 0 && norm.dc)) continue;
-      const double margin = margins.margin(hz, share);
-      const auto [excess, u, v] = modes(response.at(hz), options.form);
-      for (Eigen::Index l = 0; l < excess.size() && excess(l) > -margin / 2; ++l) {
-        cuts.push_back({hz, u.col(l), v.col(l), passive_limit(options.form) - margin});
-      }
+      add_cuts(response, options.form, hz, margins.margin(hz, margin_share(rounds.count())), cuts);
     }
-    if (cuts.size() == kept) return round;
+    if (cuts.size() == kept) return false;
     if (!perturbation) perturbation.emplace(first, norm, options);
     model = perturbation->satisfy(first, cuts);
   }
-  return kMostRounds;
 }
 
 }  // namespace snpice

@@ -3,6 +3,11 @@
 // usual formula in the eigenvectors of M, which are (j w - A)^-1 B v and (-j w - A')^-1 C' u. Each
 // eigenvalue is sent half way to the one that closes its band, or as far as the tangent needs to
 // reach the band's peak if that is nearer.
+//
+// That formula is linear in frequency too, and far from the truth for a deep violation. But "j w' is
+// an eigenvalue" can also be said at the goal w' itself, as a cut that every passive model meets. So
+// only shallow moves are made by the formula. Deep ones, and those of earlier rounds, stand as such
+// cuts, and every round measures its change from the first model.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -21,8 +26,7 @@ namespace {
 
 using Eigen::Index;
 
-constexpr int kMostRounds = 60;
-constexpr double kShare = 0.05;  ///< Of the accepted error, spent on the margin.
+constexpr double kDeepestFall = 0.05;  ///< For which the first-order formula is trusted.
 
 struct Crossing {
   Cut cut;
@@ -72,21 +76,38 @@ double wanted_fall(const Crossing& crossing, double partner, const Response& res
   return std::min(peak, std::abs(crossing.slope * (partner - hz)) / 2);
 }
 
-/// A band without an end has no eigenvalue to move, so the constants must be passive first.
-std::vector<Cut> asymptotic_cuts(const Model& model, const Margins& margins, Form form) {
-  const double hz = asymptotic_hz(model);
-  const double margin = margins.margin(hz, kShare);
-  const auto [excess, u, v] = modes(Response(model).at(hz), form);
-  std::vector<Cut> cuts;
-  for (Index l = 0; l < excess.size() && excess(l) > -margin / 2; ++l) {
-    cuts.push_back({hz, u.col(l), v.col(l), passive_limit(form) - margin});
+/// What one round asks of the model.
+struct Moves {
+  std::vector<Cut> linear;  ///< For this round only.
+  std::vector<double> shallow_goals_hz;
+  std::vector<double> deep_goals_hz;
+};
+
+Moves plan(const HamiltonianCheck& check, const Response& response, const Margins& margins,
+           double share, Form form) {
+  // A move may overshoot by its own depth, which must not cost much more than the accepted error.
+  const auto trusted = [&](double hz) { return std::min(margins.margin(hz, 3), kDeepestFall); };
+  Moves moves;
+  const std::vector<Crossing> crossings = describe(check.crossings_hz, response, form);
+  for (Index k = 0; k < std::ssize(crossings); ++k) {
+    Cut cut = crossings[k].cut;
+    const double hz = cut.frequency_hz;
+    const double fall = wanted_fall(crossings[k], partner_hz(crossings, k), response, form);
+    const double goal_hz = fall > 0 ? std::abs(hz + fall / crossings[k].slope) : hz;
+    (fall > trusted(hz) ? moves.deep_goals_hz : moves.shallow_goals_hz).push_back(goal_hz);
+    if (fall > trusted(hz)) continue;
+    cut.bound -= fall + margins.margin(hz, share);
+    moves.linear.push_back(std::move(cut));
   }
-  return cuts;
+  for (const auto& [hz, excess] : check.peaks) {
+    (excess > trusted(hz) ? moves.deep_goals_hz : moves.shallow_goals_hz).push_back(hz);
+  }
+  return moves;
 }
 
 }  // namespace
 
-int perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& options,
+bool perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
                         const Progress& progress) {
   if (!is_rational(model)) {
     throw Error("enforce=\"hamiltonian\" needs a model without delays; add delays=\"off\"");
@@ -95,25 +116,31 @@ int perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& o
   const Model first = model;
   std::optional<Perturbation> perturbation;
   std::vector<Cut> cuts;
-  for (int round = 0; round < kMostRounds; ++round) {
+  while (true) {
     const HamiltonianCheck check = check_hamiltonian(model, options.form);
-    if (check.bands.empty()) return round;
-    progress(fmt::format("perturbing Hamiltonian eigenvalues: round {}, {} on the axis", round + 1,
+    if (check.bands.empty()) return true;
+    if (!rounds.start(std::ranges::max(check.peaks, {}, &Peak::excess).excess)) return false;
+    progress(fmt::format("perturbing Hamiltonian eigenvalues: round {}, {} on the axis", rounds.count(),
                          check.crossings_hz.size()));
-    std::erase_if(cuts, [](const Cut& cut) { return cut.idle_rounds >= 2; });
-    for (Cut& cut : asymptotic_cuts(model, margins, options.form)) cuts.push_back(std::move(cut));
+    drop_idle(cuts);
     const Response response(model);
-    const std::vector<Crossing> crossings = describe(check.crossings_hz, response, options.form);
-    for (Index k = 0; k < std::ssize(crossings); ++k) {
-      Cut cut = crossings[k].cut;
-      cut.bound -= wanted_fall(crossings[k], partner_hz(crossings, k), response, options.form) +
-                   margins.margin(cut.frequency_hz, kShare);
-      cuts.push_back(std::move(cut));
-    }
-    if (!perturbation) perturbation.emplace(model, norm, options);
-    model = perturbation->satisfy(model, cuts);
+    const double share = margin_share(rounds.count());
+    const auto cut_at = [&](const std::vector<double>& places_hz) {
+      for (const double hz : places_hz) {
+        if (hz > 0 || !norm.dc) add_cuts(response, options.form, hz, margins.margin(hz, share), cuts);
+      }
+    };
+    const Moves moves = plan(check, response, margins, share, options.form);
+    cut_at(moves.deep_goals_hz);
+    // A band without an end has no eigenvalue to close it.
+    cut_at({asymptotic_hz(model)});
+    const auto standing = std::ssize(cuts);
+    cuts.insert(cuts.end(), moves.linear.begin(), moves.linear.end());
+    if (!perturbation) perturbation.emplace(first, norm, options);
+    model = perturbation->satisfy(first, cuts);
+    cuts.erase(cuts.begin() + standing, cuts.end());
+    cut_at(moves.shallow_goals_hz);
   }
-  return kMostRounds;
 }
 
 }  // namespace snpice

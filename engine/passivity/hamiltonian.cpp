@@ -1,7 +1,9 @@
 #include "engine/passivity/hamiltonian.hpp"
 
 #include <algorithm>
+#include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 
 #include "engine/core/error.hpp"
@@ -117,14 +119,21 @@ Index active_modes(const Eigen::VectorXd& excess) {
 /// Where mode number `mode` crosses its limit, between a frequency on each side.
 double crossing(const Response& response, Form form, Index mode, double passive_hz,
                 double active_hz) {
+  const auto over = [&](double hz) {
+    return excesses(response.at(hz), form)(mode) - kExcessTolerance;
+  };
+  // The two may be decades apart, which is no bracket to interpolate in.
   for (int step = 0; step < 64; ++step) {
     const auto [low, high] = std::minmax(passive_hz, active_hz);
-    if (high - low <= kResolution * high) break;
+    if (high <= 2 * low) break;
     const double middle = low == 0 ? high / 4 : std::sqrt(low * high);
-    const bool active = excesses(response.at(middle), form)(mode) > kExcessTolerance;
-    (active ? active_hz : passive_hz) = middle;
+    (over(middle) > 0 ? active_hz : passive_hz) = middle;
   }
-  return active_hz;
+  const auto close = [](double low, double high) { return high - low <= kResolution * high; };
+  std::uintmax_t steps = 64;
+  const auto [low, high] = boost::math::tools::toms748_solve(
+      over, std::min(passive_hz, active_hz), std::max(passive_hz, active_hz), close, steps);
+  return active_hz < passive_hz ? low : high;
 }
 
 void find_peaks(const Response& response, Form form, const std::vector<Peak>& probes,

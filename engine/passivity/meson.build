@@ -1,4 +1,5 @@
 engine_sources += files(
+  'cuts.cpp',
   'cutting_planes.cpp',
   'eigenvalue_perturbation.cpp',
   'excess.cpp',

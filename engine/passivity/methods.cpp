@@ -25,18 +25,20 @@ void add_least_loss(Model& model, Form form) {
 
 int enforce_by_method(Model& model, ErrorNorm norm, const FitOptions& options,
                       const Progress& progress) {
-  const Progress report = progress ? progress : [](std::string_view) {};
+  const Progress report = getenv("MT") ? Progress([](std::string_view t) { printf("   %.*s\n", (int)t.size(), t.data()); }) : progress ? progress : [](std::string_view) {};
   const double dc_excess = excesses(Response(model).at(0.0), options.form)(0);
   if (dc_excess > kLeastMargin) norm.dc.reset();
   if (norm.dc && dc_excess > -kLeastMargin) add_least_loss(model, options.form);
-  switch (options.enforce) {
-    case Enforcement::kViolation:
-      return fit_violations(model, norm, options, report);
-    case Enforcement::kHamiltonian:
-      return perturb_eigenvalues(model, norm, options, report);
-    default:
-      return perturb_singular_values(model, norm, options, report);
+  auto* method = &perturb_singular_values;
+  if (options.enforce == Enforcement::kViolation) method = &fit_violations;
+  if (options.enforce == Enforcement::kHamiltonian) method = &perturb_eigenvalues;
+  Model changed = model;
+  Rounds rounds;
+  // The other forms may be unstable as S unless they are at least nearly passive.
+  if (method(changed, norm, options, rounds, report) || options.form != Form::kScattering) {
+    model = std::move(changed);
   }
+  return rounds.count();
 }
 
 }  // namespace snpice

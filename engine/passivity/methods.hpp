@@ -2,14 +2,15 @@
 // residues and constants only, by the least weighted energy (perturbation.hpp).
 //
 // `model` holds the parameters of `options.form`. Its DC point stays if `norm.dc` is set, and a
-// reciprocal model stays reciprocal. Each returns its rounds. None has a proof of convergence
-// within its limit of rounds, so the caller must check the result.
+// reciprocal model stays reciprocal. None has a proof of convergence, so the caller must check the
+// result.
 #pragma once
 
 #include "engine/core/types.hpp"
 #include "engine/fit/options.hpp"
 #include "engine/linear/error_norm.hpp"
 #include "engine/model/model.hpp"
+#include "engine/passivity/rounds.hpp"
 
 namespace snpice {
 
@@ -19,25 +20,28 @@ inline bool names_a_method(const FitOptions& options) {
 }
 
 /// The method that `options.enforce` names; for Enforcement::kAuto, singular-value perturbation.
+/// Returns its rounds. One that stalls leaves a scattering model as it was, for the default method.
 int enforce_by_method(Model& model, ErrorNorm norm, const FitOptions& options,
                       const Progress& progress = {});
+
+// Each of these returns whether it finished.
 
 /// Singular-value perturbation (Chinea et al., "On the construction of guaranteed passive
 /// macromodels for high-speed channels", III-B). Each violating mode gives a linear constraint that
 /// every passive model meets. Keeping those that were lately active, and always measuring from the
 /// first model, makes it a cutting-plane method, which tends to the least change possible.
-int perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptions& options,
+bool perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
                             const Progress& progress);
 
 /// Fitting violation parameters (the same paper, III-A). Each round fits the part of the response
 /// by which singular values exceed gamma, with the model's own poles and delays, and subtracts it.
-int fit_violations(Model& model, const ErrorNorm& norm, const FitOptions& options,
+bool fit_violations(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
                    const Progress& progress);
 
 /// Hamiltonian eigenvalue perturbation (Grivet-Talocia, "Passivity enforcement via perturbation of
 /// Hamiltonian matrices"). Each round moves the imaginary eigenvalues into the bands that they
 /// bound, until they meet and leave the axis. Throws Error for a model with delays.
-int perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& options,
+bool perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
                         const Progress& progress);
 
 }  // namespace snpice

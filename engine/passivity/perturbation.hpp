@@ -14,18 +14,10 @@
 #include "engine/fit/options.hpp"
 #include "engine/linear/error_norm.hpp"
 #include "engine/linear/layout.hpp"
+#include "engine/passivity/cuts.hpp"
 #include "engine/weights/rational_weight.hpp"
 
 namespace snpice {
-
-/// The constraint Re(u* S v) <= bound at one frequency.
-struct Cut {
-  double frequency_hz;
-  Eigen::VectorXcd u;
-  Eigen::VectorXcd v;
-  double bound;
-  int idle_rounds = 0;  ///< Solutions in a row that it had no part in.
-};
 
 class Perturbation {
  public:

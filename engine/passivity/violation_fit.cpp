@@ -15,7 +15,6 @@ namespace {
 
 using Eigen::Index;
 
-constexpr int kMostRounds = 100;
 
 /// The violation parameters, where they are not zero.
 struct Violations {
@@ -62,22 +61,22 @@ Violations violations_of(const Model& model, const ErrorNorm& norm, const FitOpt
 
 }  // namespace
 
-int fit_violations(Model& model, const ErrorNorm& norm, const FitOptions& options,
+bool fit_violations(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
                    const Progress& progress) {
   PeakSearch search(Margins(model, norm).grid_hz(), options.form);
   std::optional<Perturbation> perturbation;
-  for (int round = 0; round < kMostRounds; ++round) {
+  while (true) {
     const std::vector<Peak> peaks = search.peaks(model);
-    if (peaks.empty()) return round;
-    progress(fmt::format("fitting violations: round {}, {} peaks up to {:.2g} too high", round + 1,
+    if (peaks.empty()) return true;
+    if (!rounds.start(peaks.front().excess)) return false;
+    progress(fmt::format("fitting violations: round {}, {} peaks up to {:.2g} too high", rounds.count(),
                          peaks.size(), peaks.front().excess));
     const auto [hz, width_hz, values] =
         violations_of(model, norm, options, search.samples(), peaks);
-    if (hz.empty()) return round;
+    if (hz.empty()) return false;
     if (!perturbation) perturbation.emplace(model, norm, options);
     model = perturbation->subtract_fit(model, hz, width_hz, values);
   }
-  return kMostRounds;
 }
 
 }  // namespace snpice

@@ -92,7 +92,7 @@ BOOST_AUTO_TEST_CASE(both_searches_find_the_order_of_a_ladder) {
 }
 
 BOOST_AUTO_TEST_CASE(relative_weights_keep_weak_crosstalk) {
-  const NetworkData data = package(5, 0.1).sample(linear_grid(50e6, 20e9, 100));
+  const NetworkData data = guarded_pair(200);
   BOOST_TEST(error_db_near(-70, fitted(data, "weight=none"), data) > 1);
   BOOST_TEST(error_db_near(-70, fitted(data, "weight=relative"), data) < 1);
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
 #include <functional>
 
@@ -107,6 +108,19 @@ NetworkData slightly_active_package() {
     data.s(k) *= 1.0 + 0.012 / Complex(1, ratio - 1 / ratio);
   }
   return data;
+}
+
+NetworkData guarded_pair(int points) {
+  Ladder pins = package(3, 0.02);
+  pins.sections = 8;
+  const std::array kept{0, 2, 3, 5};
+  const std::array shorted{1, 4};
+  return tabulate(4, linear_grid(50e6, 20e9, points), [&](Complex s) {
+    const MatrixXcd all = pins.sample({s.imag() / kTwoPi}).s(0);
+    const MatrixXcd loop = MatrixXcd::Identity(2, 2) + all(shorted, shorted);
+    return MatrixXcd(all(kept, kept) -
+                     all(kept, shorted) * solve(loop, MatrixXcd(all(shorted, kept))).value());
+  });
 }
 
 Ladder via_field() {

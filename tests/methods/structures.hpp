@@ -29,6 +29,10 @@ Ladder package(int pins, double coupling = 0.3);
 /// Two pins to 15 GHz, with a smooth, causal error that gives them a little gain near 4 GHz.
 NetworkData slightly_active_package();
 
+/// Two long pins to 20 GHz, with a grounded one between them. Their weak crosstalk rings with the
+/// guard's resonances, which hardly show in the other entries.
+NetworkData guarded_pair(int points);
+
 /// Nine vias in a square, through three plane pairs.
 Ladder via_field();
 
