@@ -4,119 +4,127 @@
 
 #include <algorithm>
 #include <chrono>
+#include <limits>
 
+#include "engine/analysis/turns.hpp"
 #include "engine/core/error.hpp"
-#include "engine/data/convert.hpp"
+#include "engine/core/knob.hpp"
 #include "engine/fit/plain_fit.hpp"
-#include "engine/immittance/scattering.hpp"
-#include "engine/numerics/gain.hpp"
+#include "engine/fit/pole_edits.hpp"
+#include "engine/immittance/immittance.hpp"
 #include "engine/passivity/methods.hpp"
 
 namespace snpice {
 namespace {
 
-using Eigen::Index;
-using Eigen::MatrixXcd;
+/// Of the scattering model, which has ports times the poles of the fit.
+constexpr int kMostPoles = 400;
+constexpr int kPatience = 3;
 
-constexpr double kLargest = 1e9;  ///< A normalised parameter beyond this is rounding error in S.
-constexpr Index kMostStates = 2000;
-
-struct FormFacts {
-  Parameter parameter;
-  char letter;
-  Eigen::VectorXd signs;
+struct Trial {
+  Model fitted;
+  ErrorNorm norm;
+  Model model;  ///< After enforcement, once that is done.
+  double error = std::numeric_limits<double>::infinity();
+  int rounds = 0;
 };
 
-FormFacts facts_of(Form form, Index ports) {
-  Eigen::VectorXd signs = Eigen::VectorXd::Ones(ports);
-  if (form == Form::kImpedance) return {Parameter::kZ, 'z', signs};
-  if (form == Form::kAdmittance) return {Parameter::kY, 'y', -signs};
-  signs.tail(ports / 2).setConstant(-1);
-  return {Parameter::kH, 'h', signs};
+/// The better of the fits of this order in the two norms.
+Trial fit_order(const FitJob& job, const Immittance& given, int poles) {
+  Trial best;
+  for (ErrorNorm norm : {given.strict_norm(), given.tolerant_norm()}) {
+    FitProblem problem(given.data(), std::move(norm), given.symmetric());
+    const PlainGoal goal{job.goal / 2, job.turns, poles, {}, job.options.poles, {}};
+    const Model model = fit_plain(problem, goal, job.progress).model();
+    const double error = given.scattering_error(model);
+    if (!(error > best.error)) best = {model, problem.norm, model, error};
+  }
+  TRACE("imm %d %.2e", poles, best.error);
+  return best;
 }
 
-/// The normalised parameters M over `scale`, at the frequencies where they exist.
-struct Immittance {
-  NetworkData data;
-  ErrorNorm norm;
-  double scale = 1;  ///< Their size at the top of the band, which the fit expects to be near 1.
-};
+Trial search_order(const FitJob& job, const Immittance& given, int most) {
+  Trial best = fit_order(job, given, std::min(2, most));
+  for (int poles = 2, stalls = 0; best.error > job.goal / 2 && poles < most && stalls < kPatience;) {
+    poles = std::min(poles + 2 + poles / 8 * 2, most);
+    Trial next = fit_order(job, given, poles);
+    const bool gain = next.error < std::max(0.85 * best.error, job.goal / 2);
+    // The error holds level until there are poles for all of the data's turns.
+    const bool early = best.error > 0.05 && poles < 3 * estimated_order(job.turns) + 10;
+    stalls = gain || early ? 0 : stalls + 1;
+    if (gain) best = std::move(next);
+  }
+  return best;
+}
 
-// An error in M reaches S as 2 (M + I)^-1 dM (M + I)^-1, where 2 (M + I)^-1 = I - G S.
-Immittance immittance_of(const NetworkData& data, const ErrorNorm& norm, const FormFacts& form) {
-  const Index ports = data.ports();
-  const std::vector<double> unit_ohms(ports, 1);
-  Immittance result;
-  result.data.reference_ohms = data.reference_ohms;
-  result.data.samples.resizeLike(data.samples);
-  result.norm.weights.resizeLike(norm.weights);
-  for (Index k = 0; k < data.points(); ++k) {
-    const auto m = from_scattering(form.parameter, data.s(k), unit_ohms);
-    if (!m || m->norm() > kLargest) continue;
-    const Index row = result.data.points();
-    const double reach =
-        gain(MatrixXcd::Identity(ports, ports) - form.signs.asDiagonal() * data.s(k));
-    result.norm.weights.row(row) = reach * reach / 2 * norm.weights.row(k);
-    result.data.samples.col(row) = m->reshaped();
-    result.data.frequency_hz.push_back(data.frequency_hz[k]);
+Trial enforced(FitJob& job, const Immittance& given, Trial trial, ErrorNorm norm) {
+  const auto start = std::chrono::steady_clock::now();
+  norm.accuracy = std::max(job.goal / 2, trial.error);
+  trial.rounds = enforce_by_method(trial.model, std::move(norm), job.options, job.progress);
+  trial.error = given.scattering_error(trial.model);
+  TRACE("imm enforced %.2e rounds %d", trial.error, trial.rounds);
+  job.enforcement_seconds +=
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return trial;
+}
+
+Trial with_spares(const Immittance& given, const Trial& bare) {
+  const FitProblem problem(given.data(), bare.norm, given.symmetric());
+  const Model model =
+      fit_residues(problem, problem.plain_layout(with_spare_poles(bare.fitted.poles, bare.norm)))
+          .model();
+  return {model, bare.norm, model, given.scattering_error(model)};
+}
+
+Trial passive_fit(FitJob& job, const Immittance& given) {
+  const int asked = job.options.order;
+  const int ports = static_cast<int>(job.data.ports());
+  if (std::max(asked, 2) * ports > kMostPoles) {
+    throw Error(fmt::format(
+        "{}: the model would have ports times order poles, and the limit is {}; use form=\"s\"",
+        form_setting(job.options.form), kMostPoles));
   }
-  const Index points = result.data.points();
-  if (2 * points <= data.points()) {
-    throw Error(
-        fmt::format("form=\"{}\": this network has no such parameters, as a series element "
-                    "has no Z and a shunt one no Y; choose another form",
-                    form.letter));
+  const int most = std::min(kMostPoles / ports, most_poles(given.data().points()));
+  Trial bare = asked > 0 ? fit_order(job, given, asked) : search_order(job, given, most);
+  if (!(bare.error <= job.options.max_error)) {
+    throw Error(fmt::format(
+        "{}: the fit's RMS error is {:.2g}, above maxerror={:g}. Try form=\"s\", which is bounded",
+        form_setting(job.options.form), bare.error, job.options.max_error));
   }
-  result.data.samples.conservativeResize(Eigen::NoChange, points);
-  result.norm.weights.conservativeResize(points, Eigen::NoChange);
-  result.scale =
-      std::max(result.data.samples.rightCols(1 + points / 10).cwiseAbs().maxCoeff(), 1e-9);
-  result.data.samples /= result.scale;
-  result.norm.weights *= result.scale;
-  result.norm.frequency_hz = result.data.frequency_hz;
-  if (result.data.frequency_hz.front() == 0) result.norm.dc = result.data.s(0).real();
-  return result;
+  if (!job.enforce) return bare;
+
+  // As with S, spare poles let enforcement bend the response outside the band alone.
+  const double allowed = std::max(job.goal, 1.5 * bare.error);
+  Trial best;
+  for (const bool spares : {false, true}) {
+    for (const bool strict : {true, false}) {
+      if (best.error <= allowed || (spares && asked > 0)) return best;
+      Trial next = enforced(job, given, spares ? with_spares(given, bare) : bare,
+                            strict ? given.strict_norm() : given.tolerant_norm());
+      if (!(next.error > 0.9 * best.error)) best = std::move(next);
+    }
+  }
+  return best;
 }
 
 }  // namespace
 
 Candidate attempt_immittance(FitJob& job, const ErrorNorm& norm) {
-  const FitOptions& options = job.options;
-  const FormFacts form = facts_of(options.form, job.data.ports());
-  Immittance given = immittance_of(job.data, norm, form);
-  // Reciprocal hybrid parameters are not symmetric.
-  const bool symmetric = job.reciprocal && options.form != Form::kHybrid;
-  if (symmetric && given.norm.dc)
-    *given.norm.dc = (*given.norm.dc + given.norm.dc->transpose()).eval() / 2;
-  FitProblem problem(given.data, std::move(given.norm), symmetric);
-  const PlainGoal goal{job.goal / 2, job.turns, options.order, options.search, options.poles, {}};
-  Model model = fit_plain(problem, goal, job.progress).model();
-  if (const Index states = order(model.poles) * model.ports(); states > kMostStates) {
-    throw Error(
-        fmt::format("form=\"{}\": the model would have {} poles, and the limit is {}; use "
-                    "form=\"s\"",
-                    form.letter, states, kMostStates));
-  }
-  const auto before = scattering_model(model, given.scale, form.signs, job.reciprocal);
-  const auto start = std::chrono::steady_clock::now();
-  const int rounds =
-      job.enforce ? enforce_by_method(model, problem.norm, options, job.progress) : 0;
-  job.enforcement_seconds +=
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  auto after =
-      rounds == 0 ? before : scattering_model(model, given.scale, form.signs, job.reciprocal);
+  const Immittance given(job.data, norm, job.options.form, job.reciprocal);
+  const Trial trial = passive_fit(job, given);
+  auto after = given.as_scattering(trial.model);
   if (!after) {
-    throw Error(
-        fmt::format("form=\"{}\": the fit is unstable between its reference impedances; "
-                    "use form=\"s\"",
-                    form.letter));
+    throw Error(fmt::format("{}: the fit is unstable between its reference impedances; use form=\"s\"",
+                            form_setting(job.options.form)));
   }
-  Candidate result = finish(job, std::move(*after), norm);
-  result.enforcement.rounds += rounds;
-  if (before && rounds > 0) {
-    FitJob unenforced = job;
-    unenforced.enforce = false;
-    Candidate fitted = finish(unenforced, *before, norm);
+  FitJob unenforced = job;
+  unenforced.enforce = false;
+  Candidate result = finish(unenforced, std::move(*after), norm);
+  // A stalled method, or too little loss for the proof, leaves the rest to the default one.
+  if (job.enforce && !result.enforcement.proof.passive) result = finish(job, result.model, norm);
+  result.enforcement.rounds += trial.rounds;
+  if (auto before = trial.rounds > 0 ? given.as_scattering(trial.fitted) : std::nullopt) {
+    Candidate fitted = finish(unenforced, std::move(*before), norm);
     result.before = std::move(fitted.before);
     result.error_before = fitted.error_before;
     result.enforcement.sigma_max_before = fitted.enforcement.sigma_max_before;

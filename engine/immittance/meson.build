@@ -1,1 +1,1 @@
-engine_sources += files('attempt.cpp', 'scattering.cpp')
+engine_sources += files('attempt.cpp', 'dc_pole.cpp', 'immittance.cpp', 'scattering.cpp')

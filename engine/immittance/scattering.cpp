@@ -15,6 +15,7 @@ using Eigen::MatrixXcd;
 using Eigen::MatrixXd;
 
 constexpr double kSamePole = 1e-10;  ///< Relative. Symmetry repeats eigenvalues.
+constexpr double kUnseen = 1e-11;  ///< The peak of a pole's term in S.
 
 struct Fractions {
   std::vector<Complex> poles;
@@ -26,7 +27,8 @@ struct Fractions {
       pole.imag(0);
       residue.imag().setZero();
     }
-    if (pole.imag() < 0) return;
+    // A residue of M without full rank leaves states that no port sees.
+    if (pole.imag() < 0 || residue.norm() <= kUnseen * -pole.real()) return;
     const auto same = std::ranges::find_if(poles, [&](Complex p) {
       return std::abs(p - pole) <= near && (p.imag() == 0) == (pole.imag() == 0);
     });

@@ -5,6 +5,7 @@
 
 #include "engine/core/types.hpp"
 #include "engine/numerics/fft.hpp"
+#include "engine/numerics/median.hpp"
 
 namespace snpice {
 namespace {
@@ -14,11 +15,6 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 Index tail_samples(Index count) { return std::max<Index>(count / 16, 1); }
-
-double median(VectorXd x) {
-  std::ranges::nth_element(x, x.begin() + x.size() / 2);
-  return x(x.size() / 2);
-}
 
 /// From the median of the fourth differences, in which a smooth signal hardly shows.
 double white_noise(VectorXd x) {

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "engine/core/error.hpp"
+#include "engine/numerics/median.hpp"
 #include "engine/waveform/experiment.hpp"
 
 namespace snpice {
@@ -33,9 +34,7 @@ double typical_step_s(const Experiment& experiment) {
   const Index count = experiment.time_s.size() - 1;
   const double mean_s = duration_s(experiment) / static_cast<double>(count);
   if (has_step(experiment, mean_s)) return mean_s;
-  VectorXd steps = experiment.time_s.tail(count) - experiment.time_s.head(count);
-  std::ranges::nth_element(steps, steps.begin() + count / 2);
-  return steps(count / 2);
+  return median(experiment.time_s.tail(count) - experiment.time_s.head(count));
 }
 
 /// Hermite cubics, with the slope of the parabola through each point and its neighbours. That slope
