@@ -8,7 +8,6 @@
 
 #include "engine/analysis/turns.hpp"
 #include "engine/core/error.hpp"
-#include "engine/core/knob.hpp"
 #include "engine/fit/plain_fit.hpp"
 #include "engine/fit/pole_edits.hpp"
 #include "engine/immittance/immittance.hpp"
@@ -18,8 +17,8 @@ namespace snpice {
 namespace {
 
 /// Of the scattering model, which has ports times the poles of the fit.
-constexpr int kMostPoles = 400;
-constexpr int kPatience = 3;
+constexpr int kMostScatteringPoles = 400;
+constexpr int kMostOrderStalls = 3;
 
 struct Trial {
   Model fitted;
@@ -39,13 +38,12 @@ Trial fit_order(const FitJob& job, const Immittance& given, int poles) {
     const double error = given.scattering_error(model);
     if (!(error > best.error)) best = {model, problem.norm, model, error};
   }
-  TRACE("imm %d %.2e", poles, best.error);
   return best;
 }
 
 Trial search_order(const FitJob& job, const Immittance& given, int most) {
   Trial best = fit_order(job, given, std::min(2, most));
-  for (int poles = 2, stalls = 0; best.error > job.goal / 2 && poles < most && stalls < kPatience;) {
+  for (int poles = 2, stalls = 0; best.error > job.goal / 2 && poles < most && stalls < kMostOrderStalls;) {
     poles = std::min(poles + 2 + poles / 8 * 2, most);
     Trial next = fit_order(job, given, poles);
     const bool gain = next.error < std::max(0.85 * best.error, job.goal / 2);
@@ -62,7 +60,6 @@ Trial enforced(FitJob& job, const Immittance& given, Trial trial, ErrorNorm norm
   norm.accuracy = std::max(job.goal / 2, trial.error);
   trial.rounds = enforce_by_method(trial.model, std::move(norm), job.options, job.progress);
   trial.error = given.scattering_error(trial.model);
-  TRACE("imm enforced %.2e rounds %d", trial.error, trial.rounds);
   job.enforcement_seconds +=
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return trial;
@@ -79,12 +76,12 @@ Trial with_spares(const Immittance& given, const Trial& bare) {
 Trial passive_fit(FitJob& job, const Immittance& given) {
   const int asked = job.options.order;
   const int ports = static_cast<int>(job.data.ports());
-  if (std::max(asked, 2) * ports > kMostPoles) {
+  if (std::max(asked, 2) * ports > kMostScatteringPoles) {
     throw Error(fmt::format(
         "{}: the model would have ports times order poles, and the limit is {}; use form=\"s\"",
-        form_setting(job.options.form), kMostPoles));
+        form_setting(job.options.form), kMostScatteringPoles));
   }
-  const int most = std::min(kMostPoles / ports, most_poles(given.data().points()));
+  const int most = std::min(kMostScatteringPoles / ports, most_poles(given.data().points()));
   Trial bare = asked > 0 ? fit_order(job, given, asked) : search_order(job, given, most);
   if (!(bare.error <= job.options.max_error)) {
     throw Error(fmt::format(

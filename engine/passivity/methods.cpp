@@ -25,7 +25,7 @@ void add_least_loss(Model& model, Form form) {
 
 int enforce_by_method(Model& model, ErrorNorm norm, const FitOptions& options,
                       const Progress& progress) {
-  const Progress report = getenv("MT") ? Progress([](std::string_view t) { printf("   %.*s\n", (int)t.size(), t.data()); }) : progress ? progress : [](std::string_view) {};
+  const Progress report = progress ? progress : [](std::string_view) {};
   const double dc_excess = excesses(Response(model).at(0.0), options.form)(0);
   if (dc_excess > kLeastMargin) norm.dc.reset();
   if (norm.dc && dc_excess > -kLeastMargin) add_least_loss(model, options.form);

@@ -14,8 +14,8 @@ namespace {
 using Eigen::Index;
 using Eigen::VectorXd;
 
-constexpr double kSamplesPerCycle = 2.6;  ///< At the top of the band.
-constexpr Index kMostResponses = 40;
+constexpr double kThinnedPerCycle = 2.6;  ///< At the top of the band.
+constexpr Index kMostTransients = 40;
 constexpr Index kMostSamples = 4000;
 
 /// The entries with the most energy: a package's reflections and through paths, and some crosstalk.
@@ -26,7 +26,7 @@ std::vector<Index> dominant_entries(const NetworkData& data) {
   std::ranges::stable_sort(entries, std::greater(), [&](Index n) { return energy(n); });
   entries.resize(std::min(energy.size(), 3 * data.ports()));
   // Of many ports' entries, take some from all along that ranking.
-  std::vector<Index> chosen(std::min(std::ssize(entries), kMostResponses));
+  std::vector<Index> chosen(std::min(std::ssize(entries), kMostTransients));
   for (std::size_t n = 0; n < chosen.size(); ++n)
     chosen[n] = entries[n * entries.size() / chosen.size()];
   return chosen;
@@ -60,7 +60,7 @@ std::optional<Transients> thin_out(const std::vector<Record>& records, double st
   if (!std::ranges::all_of(records, is_matched)) return std::nullopt;
   Index longest = 0;
   for (const Record& record : records) longest = std::max(longest, record.waves.rows());
-  const double wanted = 1 / (kSamplesPerCycle * data.frequency_hz.back() * step_s);
+  const double wanted = 1 / (kThinnedPerCycle * data.frequency_hz.back() * step_s);
   const Index stride = std::max<Index>(1, static_cast<Index>(wanted));
   const Index count = std::clamp<Index>(longest / stride, 2, kMostSamples);
   const std::vector<Index> entries = dominant_entries(data);
@@ -93,7 +93,7 @@ Transients synthesise(const NetworkData& data) {
         "method=\"subspace\" needs waveforms, or at least 8 frequencies that are multiples "
         "of one even step; use method=\"vector\"");
   }
-  const Index size = fast_fft_size(static_cast<Index>(kSamplesPerCycle * hz.back() / step_hz));
+  const Index size = fast_fft_size(static_cast<Index>(kThinnedPerCycle * hz.back() / step_hz));
   const auto in_time = [&](const Eigen::VectorXcd& band) {
     Eigen::VectorXcd bins = Eigen::VectorXcd::Zero(size / 2 + 1);
     bins.segment(static_cast<Index>(offset), points) = band;

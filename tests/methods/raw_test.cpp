@@ -20,7 +20,7 @@ std::string binary(const std::array<double, 4>& values) {
   return "Binary:\n" + std::string(bytes.begin(), bytes.end());
 }
 
-std::string refusal(const std::string& bytes) {
+std::string raw_refusal(const std::string& bytes) {
   return error_of([&] { parse_raw(bytes, "a.raw"); });
 }
 
@@ -44,12 +44,12 @@ BOOST_AUTO_TEST_CASE(text_and_binary_plots_follow_each_other) {
 }
 
 BOOST_AUTO_TEST_CASE(damage_is_named) {
-  BOOST_TEST(contains(refusal(header("real", "3") + binary({0, 1, 2, 3})), "cut off"));
-  BOOST_TEST(contains(refusal(header("real", "999999999999999") + "Values:\n"), "cut off"));
-  BOOST_TEST(contains(refusal(header("real", "0") + binary({1, 1, 2, 3})), "stopped"));
-  BOOST_TEST(contains(refusal(header("real", "1") + "Values:\n0 1 x\n"), "\"x\" is not a number"));
-  BOOST_TEST(contains(refusal(header("real", "2") + "Values:\n0 1\n1 2.5 3\n"), "per variable"));
-  BOOST_TEST(contains(refusal(header("real", "2")), "a.raw, plot 1: the file ends"));
+  BOOST_TEST(contains(raw_refusal(header("real", "3") + binary({0, 1, 2, 3})), "cut off"));
+  BOOST_TEST(contains(raw_refusal(header("real", "999999999999999") + "Values:\n"), "cut off"));
+  BOOST_TEST(contains(raw_refusal(header("real", "0") + binary({1, 1, 2, 3})), "stopped"));
+  BOOST_TEST(contains(raw_refusal(header("real", "1") + "Values:\n0 1 x\n"), "\"x\" is not a number"));
+  BOOST_TEST(contains(raw_refusal(header("real", "2") + "Values:\n0 1\n1 2.5 3\n"), "per variable"));
+  BOOST_TEST(contains(raw_refusal(header("real", "2")), "a.raw, plot 1: the file ends"));
 }
 
 BOOST_AUTO_TEST_SUITE_END()
