@@ -41,7 +41,7 @@ Trial fit_order(const FitJob& job, const Immittance& given, int poles) {
   return best;
 }
 
-Trial search_order(const FitJob& job, const Immittance& given, int most) {
+Trial best_order(const FitJob& job, const Immittance& given, int most) {
   Trial best = fit_order(job, given, std::min(2, most));
   for (int poles = 2, stalls = 0; best.error > job.goal / 2 && poles < most && stalls < kMostOrderStalls;) {
     poles = std::min(poles + 2 + poles / 8 * 2, most);
@@ -82,7 +82,7 @@ Trial passive_fit(FitJob& job, const Immittance& given) {
         form_setting(job.options.form), kMostScatteringPoles));
   }
   const int most = std::min(kMostScatteringPoles / ports, most_poles(given.data().points()));
-  Trial bare = asked > 0 ? fit_order(job, given, asked) : search_order(job, given, most);
+  Trial bare = asked > 0 ? fit_order(job, given, asked) : best_order(job, given, most);
   if (!(bare.error <= job.options.max_error)) {
     throw Error(fmt::format(
         "{}: the fit's RMS error is {:.2g}, above maxerror={:g}. Try form=\"s\", which is bounded",

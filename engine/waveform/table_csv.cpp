@@ -18,16 +18,18 @@ using Cells = std::vector<std::string_view>;
 constexpr std::string_view kCommentMarks = "#!%*";
 constexpr std::size_t kNone = std::string_view::npos;
 
-/// `cell` without the spaces, no-break spaces, quotes and spreadsheet marks around it.
+/// `cell` without the spaces, quotes and spreadsheet marks around it.
 std::string_view bare(std::string_view cell) {
   constexpr std::string_view kWrapping = " \t\"'=";
-  constexpr std::string_view kNoBreakSpace = "\u00A0";
   for (std::size_t before = kNone; before != cell.size();) {
     before = cell.size();
     cell.remove_prefix(std::min(cell.find_first_not_of(kWrapping), cell.size()));
     cell.remove_suffix(cell.size() - (cell.find_last_not_of(kWrapping) + 1));
-    if (cell.starts_with(kNoBreakSpace)) cell.remove_prefix(kNoBreakSpace.size());
-    if (cell.ends_with(kNoBreakSpace)) cell.remove_suffix(kNoBreakSpace.size());
+    // A no-break space, and the byte-order mark of a file that was joined to another.
+    for (const std::string_view blank : {"\u00A0", "\uFEFF"}) {
+      if (cell.starts_with(blank)) cell.remove_prefix(blank.size());
+      if (cell.ends_with(blank)) cell.remove_suffix(blank.size());
+    }
   }
   return cell;
 }
@@ -99,6 +101,7 @@ class CsvReader {
         add_row(cells_of(line, header_.separator));
       }
     }
+    refuse_stray_text();
     finish_table();
     if (tables_.empty()) throw Error(fmt::format("{}: there are no rows of waveforms", source_));
     return std::move(tables_);
@@ -109,7 +112,15 @@ class CsvReader {
     throw Error(fmt::format("{}, line {}: {}", source_, line_, cause));
   }
 
+  /// Text among the rows is a title only if a header follows it, as where files were joined.
+  void refuse_stray_text() {
+    if (stray_line_ == 0) return;
+    line_ = stray_line_;
+    refuse(fmt::format("{} is neither a row of numbers nor a header", excerpt(stray_text_)));
+  }
+
   void start(Header header) {
+    stray_line_ = 0;
     finish_table();
     if (header_.cells == 0 && !header.unknown.empty()) {
       const std::size_t more = header.unknown.size() - 1;
@@ -148,12 +159,19 @@ class CsvReader {
 
   void add_row(const Cells& cells) {
     if (cells.empty() || (values_.empty() && take_units(cells))) return;
+    const std::size_t time_place = header_.places[header_.time];
+    if (time_place >= cells.size() || !parse_number(cells[time_place])) {
+      if (stray_line_ == 0) stray_text_ = cells[std::min(time_place, cells.size() - 1)];
+      if (stray_line_ == 0) stray_line_ = line_;
+      return;
+    }
+    refuse_stray_text();
     if (cells.size() <= header_.places.back() || cells.size() > header_.cells) {
       refuse(fmt::format("the header has {} columns, but this row has {}", header_.cells,
                          cells.size()));
     }
     const std::size_t width = header_.columns.size();
-    const double time = number(cells[header_.places[header_.time]], header_.columns[header_.time]);
+    const double time = number(cells[time_place], header_.columns[header_.time]);
     if (!values_.empty() && time < values_[values_.size() - width + header_.time]) {
       const double first = values_[header_.time];
       const double last = values_[values_.size() - width + header_.time];
@@ -184,6 +202,8 @@ class CsvReader {
   std::vector<WaveTable> tables_;
   long line_ = 1;
   long first_line_ = 0;
+  long stray_line_ = 0;
+  std::string_view stray_text_;
   bool points_ = false;
   bool commas_ = false;
 };

@@ -145,6 +145,8 @@ BOOST_AUTO_TEST_CASE(layouts_units_and_separators_do_not_matter) {
            "time\tv1\ti1\tv2\ti2\nps\tV\t[mA]\t\tmA\n" + replaced(rows(metered), ';', '\t'),
            "time_s,a1_1,b1_1,a2_1,b2_1,b1_2,a2_2,b2_2\n" + rows(side_by_side, 250, 1) + ",,,\n",
            "note," + (kHeader + rows(labelled)),
+           kHeader + rows(plain_row, 250, 1) + "\xEF\xBB\xBFSecond file\nDate,today\n" + kHeader +
+               rows([](double t, int /*driven*/) { return plain_row(t, 2); }, 250, 1),
        }) {
     BOOST_TEST(misread(text) < 1e-6, text.substr(0, 60));
   }
@@ -164,6 +166,10 @@ BOOST_AUTO_TEST_CASE(bad_records_are_refused_with_their_cause) {
   BOOST_TEST(contains(refusal("time,a1,b1 (dB),a2,b2\n" + body), "unit of column \"b1 (dB)\""));
   BOOST_TEST(contains(refusal(kHeader + body + "1e-9,0,0"), "w.csv, line 502: the header has 5"));
   BOOST_TEST(contains(refusal(kHeader + body + "1e-9,0,nan,0,0"), "\"nan\" in column \"b1\""));
+  for (const std::string& rest : {std::string(), body}) {
+    BOOST_TEST(contains(refusal(kHeader + body + "1e-9s,0,0,0,0\n" + rest),
+                        "line 502: \"1e-9s\" is neither a row of numbers"));
+  }
   BOOST_TEST(contains(refusal(kHeader + body + "9e-10,0,0,0,0"), "time goes back"));
   BOOST_TEST(contains(refusal(kHeader + body + "\"1,000\",0,0,0,0"), "thousands"));
   const auto outward = [](double t, int driven) {
