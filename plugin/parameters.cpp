@@ -43,7 +43,8 @@ Settings settings_of(const host::Model& model, std::string_view line,
   for (std::size_t n = 3; n < words.size(); n += 2) {
     if (std::ranges::find(names, words[n]) == names.end()) {
       throw Error(fmt::format(
-          "there is no parameter \"{}\". The parameters are {}; a value with spaces needs quotes",
+          "there is no parameter \"{}\". The parameters are {}; a file name with spaces needs "
+          "quotes, and a list needs colons, as in band=\"1g:5g\"",
           words[n], fmt::join(names, ", ")));
     }
     std::string_view value = n + 1 < words.size() ? words[n + 1] : "";

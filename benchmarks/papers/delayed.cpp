@@ -5,11 +5,9 @@
 
 #include <algorithm>
 #include <boost/test/unit_test.hpp>
-#include <functional>
 
 #include "benchmarks/papers/stopwatch.hpp"
 #include "engine/fit/fit.hpp"
-#include "engine/numerics/gain.hpp"
 #include "engine/passivity/enforce.hpp"
 #include "engine/passivity/methods.hpp"
 #include "tests/methods/measures.hpp"
@@ -17,16 +15,6 @@
 
 namespace snpice::test {
 namespace {
-
-/// Multiplies `data` by 1 + x shape(f), with the x that gives it the gain `wanted` at `peak_hz`.
-void miscalibrate(NetworkData& data, double peak_hz, double wanted,
-                  const std::function<Complex(double)>& shape) {
-  const auto peak =
-      std::ranges::lower_bound(data.frequency_hz, peak_hz) - data.frequency_hz.begin();
-  const double x = wanted / gain(data.s(peak)) - 1;
-  for (Eigen::Index k = 0; k < data.points(); ++k)
-    data.s(k) *= 1.0 + x * shape(data.frequency_hz[k]);
-}
 
 class Comparison {
  public:
@@ -82,7 +70,7 @@ BOOST_AUTO_TEST_CASE(cable_of_six_conductors) {
       .conductors = 6, .delay_s = 11.5e-9, .ohms = 0.6, .skin_nepers = 0.3, .mode_spread = 0.1};
   NetworkData data = cable.sample(linear_grid(0, 20e9, 2000));
   miscalibrate(data, 0, 1.0207, [](double hz) { return 1.0 / Complex(1, hz / 50e6); });
-  Comparison comparison(data, "delays=0,11.5n,23n order=8 passive=off");
+  Comparison comparison(data, "delays=0:11.5n:23n order=8 passive=off");
   comparison.compare_methods();
   for (int percent = 90; percent < 99; ++percent) {
     comparison.row(fmt::format("enforce=violation gamma=0.{}", percent));

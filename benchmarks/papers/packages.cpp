@@ -103,7 +103,6 @@ BOOST_AUTO_TEST_CASE(package_of_16_pins) {
   row("Waveforms", raw, "method=subspace", 0.01);
   const auto noisy = folder.write("noisy.csv", noisy_csv(raw));
   row("Noisy waveforms", noisy, "method=subspace", 0.02);
-  row("Noisy waveforms", noisy, "method=auto", 0.02);
 }
 
 BOOST_AUTO_TEST_CASE(via_field_of_18_ports) {

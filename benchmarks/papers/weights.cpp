@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <boost/test/unit_test.hpp>
-#include <cmath>
 
 #include "engine/fit/fit.hpp"
 #include "engine/fit/plain_fit.hpp"
@@ -15,21 +14,17 @@
 namespace snpice::test {
 
 BOOST_AUTO_TEST_CASE(violations_far_above_the_band) {
-  // A connector with resistive contacts. An accuracy out of reach leaves the fit free above the
-  // band, as plain vector fitting is.
-  Ladder connector = package(2);
-  connector.sections = 12;
-  const NetworkData data = connector.sample(linear_grid(0, 10e9, 201));
+  // An accuracy out of reach leaves the fit free above the band, as plain vector fitting is.
+  const NetworkData data = package(4).sample(linear_grid(0, 20e9, 101));
   FitProblem problem(data, even_norm(data.frequency_hz), true);
-  PlainGoal goal;
-  goal.error = 1e-12;
-  goal.order = 14;
-  const Model fitted = fit_plain(problem, goal).model();
-  const NetworkData before = sample(fitted, data.frequency_hz);
+  const Model fitted = fit_plain(problem, {1e-12, 0, 6, {}, {}, {}}).model();
   const Peak worst = std::ranges::max(check_hamiltonian(fitted).peaks, {}, &Peak::excess);
-  fmt::print("The fit's error is {:.1e} to 10 GHz, and its gain reaches {:.1f} at {:.3g} GHz.\n",
-             rms_error(fitted, data), 1 + worst.excess, worst.frequency_hz / 1e9);
-  BOOST_TEST((worst.excess > 1 && worst.frequency_hz > 15e9));
+  NetworkData before = data;
+  before.samples = Response(fitted).at(data.frequency_hz);
+  fmt::print(
+      "Order {}: the error is {:.1e} to 20 GHz, and its gain reaches {:.1f} at {:.3g} GHz.\n",
+      order(fitted.poles), rms_error(fitted, data), 1 + worst.excess, worst.frequency_hz / 1e9);
+  BOOST_TEST((worst.excess > 1 && worst.frequency_hz > 30e9));
 
   fmt::print("| Method | Weight | Change in band | Less than unweighted | Rounds |\n");
   for (const char* method : {"perturb", "hamiltonian"}) {

@@ -79,11 +79,11 @@ Candidate attempt_plain(FitJob& job) {
   FitProblem problem(job.data, norm_of(job, false), job.reciprocal);
   const PlainGoal goal{kFitShare * job.goal, job.turns,     options.order,
                        options.search,       options.poles, {}};
-  if (const auto identified = fit_subspace(job, problem, goal)) {
-    return finish(job, identified->model(), problem.norm);
-  }
-  ResidueFit fit = fit_plain(problem, goal, job.progress);
-  if (options.weight.automatic && options.sensitivity.empty() && !fit.layout.poles.empty()) {
+  auto identified = fit_subspace(job, problem, goal);
+  ResidueFit fit = identified ? std::move(*identified) : fit_plain(problem, goal, job.progress);
+  // Tightening relocates the poles, which would undo their identification.
+  if (!identified && options.weight.automatic && options.sensitivity.empty() &&
+      !fit.layout.poles.empty()) {
     const Eigen::VectorXd wanted = immittance_weights(job.data, std::max(job.goal, fit.error()));
     fit = tighten(problem, std::move(fit), wanted, goal, job.progress);
   }

@@ -22,12 +22,12 @@ constexpr auto kTable = std::to_array<OptionInfo>({
     {"maxerror", Kind::kReal, "Refuse a fit whose RMS error is above this (default 0.1)"},
     {"order", Kind::kInteger, "A fixed number of poles instead of the automatic choice"},
     {"passive", Kind::kText, "auto (default; clearly active data stays active), on or off"},
-    {"delays", Kind::kText, "auto (default), on, off, or a list such as \"1.2n 2.4n\""},
+    {"delays", Kind::kText, "auto (default), on, off, or a list such as \"1.2n:2.4n\""},
     {"enforce", Kind::kText, "auto (default), perturb, violation, first or hamiltonian"},
     {"gamma", Kind::kReal, "Dissipation parameter of enforce=violation (default 0.99)"},
     {"weight", Kind::kText, "auto (default), none, relative, lowpass, or several joined by +"},
     {"attenuation", Kind::kReal, "Stop band of weight=lowpass in dB (default 40)"},
-    {"band", Kind::kText, "The band that matters most, such as \"1g 5g\""},
+    {"band", Kind::kText, "The band that matters most, such as \"1g:5g\""},
     {"poles", Kind::kText, "Find poles from compressed (default) or dominant responses"},
     {"search", Kind::kText, "Order search: auto (default), up or down"},
     {"form", Kind::kText, "Fit and enforce as s (default), y, z or h parameters"},
@@ -52,7 +52,8 @@ struct Setting {
 
   [[nodiscard]] std::vector<double> numbers(std::string_view rule) const {
     std::vector<double> list;
-    for (const auto word : split(value, " \t,;")) {
+    // ngspice drops the quotes around a value, and only a colon then keeps a list together.
+    for (const auto word : split(value, " \t,;:")) {
       const auto parsed = parse_quantity(word);
       if (!parsed) refuse(rule);
       list.push_back(*parsed);

@@ -43,7 +43,8 @@ Trial fit_order(const FitJob& job, const Immittance& given, int poles) {
 
 Trial best_order(const FitJob& job, const Immittance& given, int most) {
   Trial best = fit_order(job, given, std::min(2, most));
-  for (int poles = 2, stalls = 0; best.error > job.goal / 2 && poles < most && stalls < kMostOrderStalls;) {
+  for (int poles = 2, stalls = 0;
+       best.error > job.goal / 2 && poles < most && stalls < kMostOrderStalls;) {
     poles = std::min(poles + 2 + poles / 8 * 2, most);
     Trial next = fit_order(job, given, poles);
     const bool gain = next.error < std::max(0.85 * best.error, job.goal / 2);
@@ -111,8 +112,9 @@ Candidate attempt_immittance(FitJob& job, const ErrorNorm& norm) {
   const Trial trial = passive_fit(job, given);
   auto after = given.as_scattering(trial.model);
   if (!after) {
-    throw Error(fmt::format("{}: the fit is unstable between its reference impedances; use form=\"s\"",
-                            form_setting(job.options.form)));
+    throw Error(
+        fmt::format("{}: the fit is unstable between its reference impedances; use form=\"s\"",
+                    form_setting(job.options.form)));
   }
   FitJob unenforced = job;
   unenforced.enforce = false;
@@ -120,11 +122,17 @@ Candidate attempt_immittance(FitJob& job, const ErrorNorm& norm) {
   // A stalled method, or too little loss for the proof, leaves the rest to the default one.
   if (job.enforce && !result.enforcement.proof.passive) result = finish(job, result.model, norm);
   result.enforcement.rounds += trial.rounds;
-  if (auto before = trial.rounds > 0 ? given.as_scattering(trial.fitted) : std::nullopt) {
+  if (trial.rounds == 0) return result;
+  if (auto before = given.as_scattering(trial.fitted)) {
     Candidate fitted = finish(unenforced, std::move(*before), norm);
     result.before = std::move(fitted.before);
     result.error_before = fitted.error_before;
     result.enforcement.sigma_max_before = fitted.enforcement.sigma_max_before;
+  } else {
+    // No model can hold an unstable S, but its figures can still be given.
+    result.before = {};
+    result.error_before = given.scattering_error(trial.fitted);
+    result.enforcement.sigma_max_before = given.scattering_gain(trial.fitted);
   }
   return result;
 }

@@ -4,13 +4,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "engine/core/error.hpp"
 #include "engine/immittance/scattering.hpp"
 #include "engine/model/response.hpp"
 #include "engine/numerics/dense.hpp"
+#include "engine/numerics/gain.hpp"
 #include "engine/numerics/median.hpp"
+#include "engine/passivity/hamiltonian.hpp"
 
 namespace snpice {
 namespace {
@@ -89,15 +90,34 @@ ErrorNorm Immittance::tolerant_norm() const {
   return norm;
 }
 
-double Immittance::scattering_error(const Model& model) const {
+MatrixXcd Immittance::scattering_at(const Model& model,
+                                    const std::vector<double>& frequency_hz) const {
   const Index ports = data_.ports();
   const std::vector<double> unit_ohms(ports, 1);
-  MatrixXcd values = scale_ * Response(dc_pole_.added_to(model, scale_)).at(data_.frequency_hz);
+  MatrixXcd values = scale_ * Response(dc_pole_.added_to(model, scale_)).at(frequency_hz);
   for (auto sample : values.colwise()) {
-    const auto s = to_scattering(parameter_, sample.reshaped(ports, ports), unit_ohms);
-    if (!s) return std::numeric_limits<double>::infinity();
-    sample = s->reshaped();
+    sample = to_scattering(parameter_, sample.reshaped(ports, ports), unit_ohms)
+                 .value_or(MatrixXcd::Constant(ports, ports, kLargest))
+                 .reshaped();
   }
+  return values;
+}
+
+double Immittance::scattering_gain(const Model& model) const {
+  std::vector<double> frequency_hz = data_.frequency_hz;
+  for (const Peak& peak : check_hamiltonian(model, Form::kAdmittance).peaks) {
+    frequency_hz.push_back(peak.frequency_hz);
+  }
+  const MatrixXcd values = scattering_at(model, frequency_hz);
+  double largest = 0;
+  for (const auto sample : values.colwise()) {
+    largest = std::max(largest, gain(sample.reshaped(data_.ports(), data_.ports())));
+  }
+  return largest;
+}
+
+double Immittance::scattering_error(const Model& model) const {
+  const MatrixXcd values = scattering_at(model, data_.frequency_hz);
   const Eigen::ArrayXXd weighted =
       (values - scattering_).array().abs() *
       weights_.transpose().replicate(values.rows() / weights_.cols(), 1).array();

@@ -36,10 +36,16 @@ class Immittance {
   /// The weighted RMS error of the worst entry of S, for a model of `data()`.
   [[nodiscard]] double scattering_error(const Model& model) const;
 
+  /// The largest gain of its S, at the samples and where M is most active.
+  [[nodiscard]] double scattering_gain(const Model& model) const;
+
   /// Nothing if S is unstable.
   [[nodiscard]] std::optional<Model> as_scattering(const Model& model) const;
 
  private:
+  [[nodiscard]] Eigen::MatrixXcd scattering_at(const Model& model,
+                                               const std::vector<double>& frequency_hz) const;
+
   Parameter parameter_;
   bool reciprocal_;
   Eigen::VectorXd signs_;

@@ -15,7 +15,7 @@ using Eigen::MatrixXcd;
 using Eigen::MatrixXd;
 
 constexpr double kSamePole = 1e-10;  ///< Relative. Symmetry repeats eigenvalues.
-constexpr double kUnseen = 1e-11;  ///< The peak of a pole's term in S.
+constexpr double kUnseen = 1e-11;    ///< The peak of a pole's term in S.
 
 struct Fractions {
   std::vector<Complex> poles;

@@ -27,8 +27,8 @@ std::vector<double> places_to_cut(const std::vector<Peak>& peaks, std::vector<Pe
 
 }  // namespace
 
-bool perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
-                            const Progress& progress) {
+bool perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptions& options,
+                             Rounds& rounds, const Progress& progress) {
   const Model first = model;
   const Margins margins(model, norm);
   PeakSearch search(margins.grid_hz(), options.form);
@@ -37,7 +37,10 @@ bool perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptio
   while (true) {
     const std::vector<Peak> peaks = search.peaks(model);
     if (peaks.empty()) return true;
-    if (!rounds.start(peaks.front().excess)) return false;
+    // With later delays held there may be no passive model at all, and the cuts then run away.
+    const bool runaway =
+        options.enforce == Enforcement::kFirstDelay && rounds.has_run_away(peaks.front().excess);
+    if (runaway || !rounds.start(peaks.front().excess)) return false;
     progress(fmt::format("perturbing singular values: round {}, {} peaks up to {:.2g} too high",
                          rounds.count(), peaks.size(), peaks.front().excess));
     drop_idle(cuts);

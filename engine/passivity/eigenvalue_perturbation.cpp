@@ -4,10 +4,10 @@
 // eigenvalue is sent half way to the one that closes its band, or as far as the tangent needs to
 // reach the band's peak if that is nearer.
 //
-// That formula is linear in frequency too, and far from the truth for a deep violation. But "j w' is
-// an eigenvalue" can also be said at the goal w' itself, as a cut that every passive model meets. So
-// only shallow moves are made by the formula. Deep ones, and those of earlier rounds, stand as such
-// cuts, and every round measures its change from the first model.
+// That formula is linear in frequency too, and far from the truth for a deep violation. But "j w'
+// is an eigenvalue" can also be said at the goal w' itself, as a cut that every passive model
+// meets. So only shallow moves are made by the formula. Deep ones, and those of earlier rounds,
+// stand as such cuts, and every round measures its change from the first model.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -107,8 +107,8 @@ Moves plan(const HamiltonianCheck& check, const Response& response, const Margin
 
 }  // namespace
 
-bool perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
-                        const Progress& progress) {
+bool perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& options,
+                         Rounds& rounds, const Progress& progress) {
   if (!is_rational(model)) {
     throw Error("enforce=\"hamiltonian\" needs a model without delays; add delays=\"off\"");
   }
@@ -120,14 +120,15 @@ bool perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& 
     const HamiltonianCheck check = check_hamiltonian(model, options.form);
     if (check.bands.empty()) return true;
     if (!rounds.start(std::ranges::max(check.peaks, {}, &Peak::excess).excess)) return false;
-    progress(fmt::format("perturbing Hamiltonian eigenvalues: round {}, {} on the axis", rounds.count(),
-                         check.crossings_hz.size()));
+    progress(fmt::format("perturbing Hamiltonian eigenvalues: round {}, {} on the axis",
+                         rounds.count(), check.crossings_hz.size()));
     drop_idle(cuts);
     const Response response(model);
     const double share = margin_share(rounds.count());
     const auto cut_at = [&](const std::vector<double>& places_hz) {
       for (const double hz : places_hz) {
-        if (hz > 0 || !norm.dc) add_cuts(response, options.form, hz, margins.margin(hz, share), cuts);
+        if (hz > 0 || !norm.dc)
+          add_cuts(response, options.form, hz, margins.margin(hz, share), cuts);
       }
     };
     const Moves moves = plan(check, response, margins, share, options.form);

@@ -30,18 +30,18 @@ int enforce_by_method(Model& model, ErrorNorm norm, const FitOptions& options,
 /// macromodels for high-speed channels", III-B). Each violating mode gives a linear constraint that
 /// every passive model meets. Keeping those that were lately active, and always measuring from the
 /// first model, makes it a cutting-plane method, which tends to the least change possible.
-bool perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
-                            const Progress& progress);
+bool perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptions& options,
+                             Rounds& rounds, const Progress& progress);
 
 /// Fitting violation parameters (the same paper, III-A). Each round fits the part of the response
 /// by which singular values exceed gamma, with the model's own poles and delays, and subtracts it.
 bool fit_violations(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
-                   const Progress& progress);
+                    const Progress& progress);
 
 /// Hamiltonian eigenvalue perturbation (Grivet-Talocia, "Passivity enforcement via perturbation of
 /// Hamiltonian matrices"). Each round moves the imaginary eigenvalues into the bands that they
 /// bound, until they meet and leave the axis. Throws Error for a model with delays.
-bool perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
-                        const Progress& progress);
+bool perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& options,
+                         Rounds& rounds, const Progress& progress);
 
 }  // namespace snpice

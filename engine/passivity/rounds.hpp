@@ -16,6 +16,11 @@ class Rounds {
     return true;
   }
 
+  /// Whether this worst excess is far beyond the first.
+  [[nodiscard]] bool has_run_away(double worst_excess) const {
+    return count_ > 0 && worst_excess > 10 * (1 + first_);
+  }
+
   [[nodiscard]] int count() const { return count_; }
 
  private:

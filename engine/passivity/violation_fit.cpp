@@ -15,7 +15,6 @@ namespace {
 
 using Eigen::Index;
 
-
 /// The violation parameters, where they are not zero.
 struct Violations {
   std::vector<double> frequency_hz;
@@ -62,15 +61,15 @@ Violations violations_of(const Model& model, const ErrorNorm& norm, const FitOpt
 }  // namespace
 
 bool fit_violations(Model& model, const ErrorNorm& norm, const FitOptions& options, Rounds& rounds,
-                   const Progress& progress) {
+                    const Progress& progress) {
   PeakSearch search(Margins(model, norm).grid_hz(), options.form);
   std::optional<Perturbation> perturbation;
   while (true) {
     const std::vector<Peak> peaks = search.peaks(model);
     if (peaks.empty()) return true;
     if (!rounds.start(peaks.front().excess)) return false;
-    progress(fmt::format("fitting violations: round {}, {} peaks up to {:.2g} too high", rounds.count(),
-                         peaks.size(), peaks.front().excess));
+    progress(fmt::format("fitting violations: round {}, {} peaks up to {:.2g} too high",
+                         rounds.count(), peaks.size(), peaks.front().excess));
     const auto [hz, width_hz, values] =
         violations_of(model, norm, options, search.samples(), peaks);
     if (hz.empty()) return false;

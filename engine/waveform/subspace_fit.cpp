@@ -51,7 +51,8 @@ std::optional<ResidueFit> fit_subspace(const FitJob& job, FitProblem& problem,
   const int most = std::clamp(2 * estimated_order(goal.turns) + 60, goal.order, determined);
   problem.norm.accuracy = goal.error;
   ResidueFit fit = search_order(problem, Subspace(transients, most), most, goal, job.progress);
-  if (!asked && fit.error() > goal.error) return std::nullopt;
+  // Under the noise, more poles would only follow that.
+  if (!asked && fit.error() > std::max(goal.error, 1.5 * transients.noise)) return std::nullopt;
   problem.norm.accuracy = std::clamp(0.7 * fit.error(), goal.error, 10 * goal.error);
   return fit_residues(problem, std::move(fit.layout));
 }

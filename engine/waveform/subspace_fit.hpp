@@ -11,7 +11,7 @@ namespace snpice {
 /// at what the singular values tell and rises while the error asks for it and falls.
 ///
 /// Nothing where vector fitting should find the poles instead. With Method::kAuto that is so unless
-/// the data came from waveforms and this fit meets the goal.
+/// the data came from waveforms and this fit meets the goal, or comes near their noise.
 std::optional<ResidueFit> fit_subspace(const FitJob& job, FitProblem& problem,
                                        const PlainGoal& goal);
 

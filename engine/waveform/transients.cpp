@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 #include <numeric>
+#include <utility>
 
 #include "engine/core/error.hpp"
 #include "engine/numerics/fft.hpp"
@@ -102,7 +102,7 @@ Transients synthesise(const NetworkData& data) {
   const std::vector<Index> entries = dominant_entries(data);
   Transients transients{1 / (static_cast<double>(size) * step_hz),
                         in_time(Eigen::VectorXcd::Ones(points)).replicate(1, std::ssize(entries)),
-                        Eigen::MatrixXd(size, entries.size()), true};
+                        Eigen::MatrixXd(size, entries.size()), 0, true};
   for (Index n = 0; n < std::ssize(entries); ++n) {
     transients.outputs.col(n) = in_time(data.samples.row(entries[n]));
   }

@@ -15,6 +15,7 @@ struct Transients {
   double step_s = 0;
   Eigen::MatrixXd inputs;   ///< A column per response.
   Eigen::MatrixXd outputs;  ///< The same size.
+  double noise = 0;         ///< The RMS that the records' noise leaves in an entry of S.
   bool periodic = false;    ///< Otherwise they start at rest.
 };
 

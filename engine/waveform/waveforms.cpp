@@ -137,6 +137,7 @@ void fill_samples(std::vector<Experiment> experiments, const FitOptions& options
         "Nothing reaches another port. Is the record shorter than the delay?");
   }
   if (auto transients = thin_out(records, step_s, data)) {
+    transients->noise = std::sqrt(band.noise.cwiseAbs2().mean());
     network.transients = std::make_shared<const Transients>(std::move(*transients));
   }
 }

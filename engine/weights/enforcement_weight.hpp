@@ -9,7 +9,8 @@ namespace snpice {
 /// The rational form of an entry's weights in `norm`, for its Gramian. It is the product of
 ///
 /// - a magnitude fit of the weights, which hold the sensitivity, the relative error and the band;
-/// - with `weight.lowpass` or `weight.automatic`, an elliptic low-pass at the top of the data, whose
+/// - with `weight.lowpass` or `weight.automatic`, an elliptic low-pass at the top of the data,
+/// whose
 ///   attenuation is the option's or else follows the norm's accuracy;
 /// - otherwise one pole far above `fastest_hz`, without which a constant's energy is infinite.
 RationalWeight enforcement_weight(const ErrorNorm& norm, Eigen::Index entry,

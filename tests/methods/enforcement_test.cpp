@@ -6,6 +6,7 @@
 #include "engine/immittance/scattering.hpp"
 #include "engine/model/state_space.hpp"
 #include "engine/passivity/check.hpp"
+#include "engine/passivity/enforce.hpp"
 #include "engine/passivity/hamiltonian.hpp"
 #include "engine/passivity/methods.hpp"
 #include "engine/passivity/nonnegative.hpp"
@@ -112,6 +113,18 @@ BOOST_AUTO_TEST_CASE(delays_and_taps_are_perturbed_too_and_first_leaves_them_alo
     enforce_by_method(active, flat_norm(5e9), with(Enforcement::kHamiltonian));
   };
   BOOST_TEST(contains(error_of(hamiltonian), "without delays"));
+}
+
+BOOST_AUTO_TEST_CASE(a_method_that_stalls_leaves_the_model_to_the_default) {
+  // No change at zero delay can cancel the gain of a later echo at every frequency.
+  const double corner = kTwoPi * 5e9;
+  Model active = one_port(0, {-corner}, {0.01 * corner});
+  active.entries[0].terms.push_back({1e-9, 0, {1.2 * corner}});
+  Model model = active;
+  BOOST_TEST(enforce_by_method(model, flat_norm(5e9), with(Enforcement::kFirstDelay)) <= 20);
+  BOOST_TEST((model == active));
+  BOOST_TEST(enforce_passivity(model, flat_norm(5e9), with(Enforcement::kFirstDelay)).stalled);
+  BOOST_TEST(swept_excess(model) <= 0);
 }
 
 BOOST_AUTO_TEST_CASE(immittances_are_made_passive_as_they_are_and_convert_exactly) {

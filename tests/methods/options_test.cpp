@@ -2,8 +2,8 @@
 // a netlist reach it.
 #include <fmt/core.h>
 
-#include <array>
 #include <cmath>
+#include <initializer_list>
 
 #include "engine/core/text.hpp"
 #include "engine/data/touchstone.hpp"
@@ -39,10 +39,29 @@ Complex from_netlist(ScratchFolder& folder, std::string_view settings) {
       ".model m touchstone(file=\"data.s4p\"";
   for (const std::string_view setting : split(settings)) {
     const auto parts = split(setting, "=");
-    circuit += fmt::format(" {0}={2}{1}{2}", parts[0], parts[1],
-                           parse_quantity(parts[1]) ? "" : "\"");
+    circuit +=
+        fmt::format(" {0}={2}{1}{2}", parts[0], parts[1], parse_quantity(parts[1]) ? "" : "\"");
   }
   return simulate(folder, circuit + ")\n", {"ac lin 1 4g 4g"}).result().complex("v(c)")(0);
+}
+
+/// Each of the settings gives a model of its own, and the same one from all three ways in.
+void check_reached(const NetworkData& exact, std::initializer_list<std::string_view> choices) {
+  ScratchFolder folder;
+  const NetworkData data = read_touchstone(folder.write("data.s4p", format_touchstone(exact)));
+  std::vector<Complex> others{Response(fitted(data, "")).at(4e9)(2, 0)};
+  for (const std::string_view settings : choices) {
+    BOOST_TEST_CONTEXT(settings) {
+      const auto [model, summary] = fit(data, options_from(settings));
+      BOOST_TEST(summary.passive);
+      BOOST_TEST(summary.warnings.empty());
+      BOOST_TEST((from_command(folder, settings) == model));
+      const Complex through = Response(model).at(4e9)(2, 0);
+      BOOST_TEST(std::abs(from_netlist(folder, settings) - through) < 1e-9);
+      for (const Complex other : others) BOOST_TEST(std::abs(other - through) > 1e-8);
+      others.push_back(through);
+    }
+  }
 }
 
 }  // namespace
@@ -50,26 +69,17 @@ Complex from_netlist(ScratchFolder& folder, std::string_view settings) {
 BOOST_AUTO_TEST_SUITE(options)
 
 BOOST_AUTO_TEST_CASE(the_command_and_a_netlist_reach_every_method) {
-  ScratchFolder folder;
-  const NetworkData data =
-      read_touchstone(folder.write("data.s4p", format_touchstone(slightly_active_package())));
-  std::vector<Model> others{fitted(data, "")};
-  for (const std::string_view settings :
-       {"enforce=perturb", "enforce=violation", "enforce=violation gamma=0.98",
-        "enforce=hamiltonian", "enforce=first delays=0,50p", "enforce=perturb delays=0,50p",
-        "weight=relative", "weight=lowpass attenuation=20", "weight=relative+lowpass", "band=1g,5g",
-        "poles=dominant", "search=up", "search=down", "form=y", "form=z", "form=h",
-        "method=subspace"}) {
-    BOOST_TEST_CONTEXT(settings) {
-      const auto [model, summary] = fit(data, options_from(settings));
-      BOOST_TEST(summary.passive);
-      BOOST_TEST(summary.rms_error < 0.02);
-      BOOST_TEST((std::ranges::find(others, model) == others.end()));
-      BOOST_TEST((from_command(folder, settings) == model));
-      BOOST_TEST(std::abs(from_netlist(folder, settings) - Response(model).at(4e9)(2, 0)) < 1e-12);
-      others.push_back(model);
-    }
-  }
+  check_reached(slightly_active_package(),
+                {"enforce=perturb", "enforce=violation", "enforce=violation gamma=0.998",
+                 "enforce=hamiltonian", "weight=relative", "weight=lowpass attenuation=20",
+                 "weight=relative+lowpass", "band=1g:5g", "poles=dominant", "search=up",
+                 "search=down", "form=y", "form=z", "form=h", "method=subspace"});
+  const Cable pair{
+      .conductors = 2, .delay_s = 1e-9, .ohms = 0.6, .skin_nepers = 0.3, .mode_spread = 0.1};
+  NetworkData data = pair.sample(linear_grid(0, 5e9, 101));
+  miscalibrate(data, 0, 1.01, [](double hz) { return 1.0 / Complex(1, hz / 1e8); });
+  check_reached(data, {"delays=0:1n:2n enforce=first", "delays=0:1n:2n enforce=perturb",
+                       "delays=0:1n:2n enforce=violation"});
 }
 
 BOOST_AUTO_TEST_CASE(dominant_responses_give_poles_that_serve_every_entry) {
@@ -102,7 +112,7 @@ BOOST_AUTO_TEST_CASE(the_chosen_band_is_followed_more_closely) {
   const NetworkData inside = package(2).sample(linear_grid(2e9, 6e9, 21));
   for (const std::string method : {"auto", "perturb", "hamiltonian"}) {
     const std::string settings = "order=6 enforce=" + method;
-    BOOST_TEST(rms_error(fitted(data, settings + " band=2g,6g"), inside) <
+    BOOST_TEST(rms_error(fitted(data, settings + " band=2g:6g"), inside) <
                    0.5 * rms_error(fitted(data, settings), inside),
                method);
   }

@@ -47,8 +47,10 @@ BOOST_AUTO_TEST_CASE(damage_is_named) {
   BOOST_TEST(contains(raw_refusal(header("real", "3") + binary({0, 1, 2, 3})), "cut off"));
   BOOST_TEST(contains(raw_refusal(header("real", "999999999999999") + "Values:\n"), "cut off"));
   BOOST_TEST(contains(raw_refusal(header("real", "0") + binary({1, 1, 2, 3})), "stopped"));
-  BOOST_TEST(contains(raw_refusal(header("real", "1") + "Values:\n0 1 x\n"), "\"x\" is not a number"));
-  BOOST_TEST(contains(raw_refusal(header("real", "2") + "Values:\n0 1\n1 2.5 3\n"), "per variable"));
+  BOOST_TEST(
+      contains(raw_refusal(header("real", "1") + "Values:\n0 1 x\n"), "\"x\" is not a number"));
+  BOOST_TEST(
+      contains(raw_refusal(header("real", "2") + "Values:\n0 1\n1 2.5 3\n"), "per variable"));
   BOOST_TEST(contains(raw_refusal(header("real", "2")), "a.raw, plot 1: the file ends"));
 }
 

@@ -2,12 +2,14 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <functional>
 
 #include "engine/core/types.hpp"
 #include "engine/numerics/dense.hpp"
+#include "engine/numerics/gain.hpp"
 #include "tests/methods/measures.hpp"
 
 namespace snpice::test {
@@ -101,17 +103,25 @@ Ladder package(int pins, double coupling) {
   return ladder;
 }
 
+void miscalibrate(NetworkData& data, double peak_hz, double wanted,
+                  const std::function<Complex(double)>& shape) {
+  const auto peak =
+      std::ranges::lower_bound(data.frequency_hz, peak_hz) - data.frequency_hz.begin();
+  const double x = wanted / gain(data.s(peak)) - 1;
+  for (Index k = 0; k < data.points(); ++k) data.s(k) *= 1.0 + x * shape(data.frequency_hz[k]);
+}
+
 NetworkData slightly_active_package() {
   NetworkData data = package(2).sample(linear_grid(0, 15e9, 151));
-  for (Index k = 1; k < data.points(); ++k) {
-    const double ratio = data.frequency_hz[k] / 4e9;
-    data.s(k) *= 1.0 + 0.012 / Complex(1, ratio - 1 / ratio);
-  }
+  miscalibrate(data, 4e9, 1.005, [](double hz) {
+    const Complex s(0, hz / 4e9);
+    return s / (s * s + s + 1.0);
+  });
   return data;
 }
 
 NetworkData guarded_pair(int points) {
-  Ladder pins = package(3, 0.02);
+  Ladder pins = package(3, 0.006);
   pins.sections = 8;
   const std::array kept{0, 2, 3, 5};
   const std::array shorted{1, 4};

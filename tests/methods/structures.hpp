@@ -2,9 +2,11 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <functional>
 #include <string>
 #include <vector>
 
+#include "engine/core/types.hpp"
 #include "engine/data/network_data.hpp"
 
 namespace snpice::test {
@@ -25,6 +27,10 @@ struct Ladder {
 
 /// A row of package pins of unequal lengths, whose coupling falls by `coupling` from pin to pin.
 Ladder package(int pins, double coupling = 0.3);
+
+/// Multiplies `data` by 1 + x shape(f), with the x that gives it the gain `wanted` at `peak_hz`.
+void miscalibrate(NetworkData& data, double peak_hz, double wanted,
+                  const std::function<Complex(double)>& shape);
 
 /// Two pins to 15 GHz, with a smooth, causal error that gives them a little gain near 4 GHz.
 NetworkData slightly_active_package();

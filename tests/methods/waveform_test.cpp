@@ -187,10 +187,11 @@ BOOST_AUTO_TEST_CASE(noise_narrows_the_band_and_is_not_taken_for_a_short_record)
       for (double& wave : w) wave += noise(random);
       return line(t, w);
     };
-    const NetworkData data = parse_waveforms(kHeader + rows(noisy), "w.csv").data;
+    const auto [data, transients] = parse_waveforms(kHeader + rows(noisy), "w.csv");
     BOOST_TEST(data.warnings.size() == 1);
     BOOST_TEST((data.frequency_hz.back() > 8e9 && data.frequency_hz.back() < 19e9));
-    const Model model = fit(data).model;
+    const Model model = fit(data, {}, {}, nullptr, transients.get()).model;
+    BOOST_TEST(order(model.poles) <= 10);
     BOOST_TEST((Response(model).at(2e9) - two_port(2e9)).norm() < 0.01);
   }
 }
