@@ -15,7 +15,7 @@ constexpr int kMostOrder = 300;
 constexpr int kPatience = 3;
 
 ResidueFit search_order(const FitProblem& problem, const Subspace& subspace, int most,
-                        const PlainGoal& goal, const Progress& progress) {
+                        double enough, const PlainGoal& goal, const Progress& progress) {
   const auto fit_at = [&](int order) {
     ResidueFit fit = fit_residues(problem, problem.plain_layout(subspace.poles(order)));
     if (progress) progress(fmt::format("subspace: order {}, error {:.1e}", order, fit.error()));
@@ -24,7 +24,7 @@ ResidueFit search_order(const FitProblem& problem, const Subspace& subspace, int
   if (goal.order > 0) return fit_at(goal.order);
   int order = std::min(subspace.order(10 * goal.error), most);
   ResidueFit best = fit_at(order);
-  for (int stalls = 0; best.error() > goal.error && order < most && stalls < kPatience;) {
+  for (int stalls = 0; best.error() > enough && order < most && stalls < kPatience;) {
     order = std::min(order + 2 + order / 10, most);
     ResidueFit next = fit_at(order);
     const bool gain = next.error() < std::max(0.93 * best.error(), goal.error);
@@ -50,9 +50,11 @@ std::optional<ResidueFit> fit_subspace(const FitJob& job, FitProblem& problem,
   }
   const int most = std::clamp(2 * estimated_order(goal.turns) + 60, goal.order, determined);
   problem.norm.accuracy = goal.error;
-  ResidueFit fit = search_order(problem, Subspace(transients, most), most, goal, job.progress);
-  // Under the noise, more poles would only follow that.
-  if (!asked && fit.error() > std::max(goal.error, 1.5 * transients.noise)) return std::nullopt;
+  // The incident waves may be as noisy again. Under that, more poles would only follow the noise.
+  const double enough = std::max(goal.error, 1.5 * transients.noise);
+  ResidueFit fit =
+      search_order(problem, Subspace(transients, most), most, enough, goal, job.progress);
+  if (!asked && fit.error() > enough) return std::nullopt;
   problem.norm.accuracy = std::clamp(0.7 * fit.error(), goal.error, 10 * goal.error);
   return fit_residues(problem, std::move(fit.layout));
 }
