@@ -20,7 +20,7 @@ namespace {
 constexpr int kMostScatteringPoles = 400;
 constexpr int kMostOrderStalls = 3;
 
-struct Trial {
+struct FormFit {
   Model fitted;
   ErrorNorm norm;
   Model model;  ///< After enforcement, once that is done.
@@ -29,8 +29,8 @@ struct Trial {
 };
 
 /// The better of the fits of this order in the two norms.
-Trial fit_order(const FitJob& job, const Immittance& given, int poles) {
-  Trial best;
+FormFit fit_order(const FitJob& job, const Immittance& given, int poles) {
+  FormFit best;
   for (ErrorNorm norm : {given.strict_norm(), given.tolerant_norm()}) {
     FitProblem problem(given.data(), std::move(norm), given.symmetric());
     const PlainGoal goal{job.goal / 2, job.turns, poles, {}, job.options.poles, {}};
@@ -41,12 +41,12 @@ Trial fit_order(const FitJob& job, const Immittance& given, int poles) {
   return best;
 }
 
-Trial best_order(const FitJob& job, const Immittance& given, int most) {
-  Trial best = fit_order(job, given, std::min(2, most));
+FormFit best_order(const FitJob& job, const Immittance& given, int most) {
+  FormFit best = fit_order(job, given, std::min(2, most));
   for (int poles = 2, stalls = 0;
        best.error > job.goal / 2 && poles < most && stalls < kMostOrderStalls;) {
     poles = std::min(poles + 2 + poles / 8 * 2, most);
-    Trial next = fit_order(job, given, poles);
+    FormFit next = fit_order(job, given, poles);
     const bool gain = next.error < std::max(0.85 * best.error, job.goal / 2);
     // The error holds level until there are poles for all of the data's turns.
     const bool early = best.error > 0.05 && poles < 3 * estimated_order(job.turns) + 10;
@@ -56,7 +56,7 @@ Trial best_order(const FitJob& job, const Immittance& given, int most) {
   return best;
 }
 
-Trial enforced(FitJob& job, const Immittance& given, Trial trial, ErrorNorm norm) {
+FormFit enforced(FitJob& job, const Immittance& given, FormFit trial, ErrorNorm norm) {
   const auto start = std::chrono::steady_clock::now();
   norm.accuracy = std::max(job.goal / 2, trial.error);
   trial.rounds = enforce_by_method(trial.model, std::move(norm), job.options, job.progress);
@@ -66,7 +66,7 @@ Trial enforced(FitJob& job, const Immittance& given, Trial trial, ErrorNorm norm
   return trial;
 }
 
-Trial with_spares(const Immittance& given, const Trial& bare) {
+FormFit with_spares(const Immittance& given, const FormFit& bare) {
   const FitProblem problem(given.data(), bare.norm, given.symmetric());
   const Model model =
       fit_residues(problem, problem.plain_layout(with_spare_poles(bare.fitted.poles, bare.norm)))
@@ -74,7 +74,7 @@ Trial with_spares(const Immittance& given, const Trial& bare) {
   return {model, bare.norm, model, given.scattering_error(model)};
 }
 
-Trial passive_fit(FitJob& job, const Immittance& given) {
+FormFit passive_fit(FitJob& job, const Immittance& given) {
   const int asked = job.options.order;
   const int ports = static_cast<int>(job.data.ports());
   if (std::max(asked, 2) * ports > kMostScatteringPoles) {
@@ -83,7 +83,7 @@ Trial passive_fit(FitJob& job, const Immittance& given) {
         form_setting(job.options.form), kMostScatteringPoles));
   }
   const int most = std::min(kMostScatteringPoles / ports, most_poles(given.data().points()));
-  Trial bare = asked > 0 ? fit_order(job, given, asked) : best_order(job, given, most);
+  FormFit bare = asked > 0 ? fit_order(job, given, asked) : best_order(job, given, most);
   if (!(bare.error <= job.options.max_error)) {
     throw Error(fmt::format(
         "{}: the fit's RMS error is {:.2g}, above maxerror={:g}. Try form=\"s\", which is bounded",
@@ -93,12 +93,12 @@ Trial passive_fit(FitJob& job, const Immittance& given) {
 
   // As with S, spare poles let enforcement bend the response outside the band alone.
   const double allowed = std::max(job.goal, 1.5 * bare.error);
-  Trial best;
+  FormFit best;
   for (const bool spares : {false, true}) {
     for (const bool strict : {true, false}) {
       if (best.error <= allowed || (spares && asked > 0)) return best;
-      Trial next = enforced(job, given, spares ? with_spares(given, bare) : bare,
-                            strict ? given.strict_norm() : given.tolerant_norm());
+      FormFit next = enforced(job, given, spares ? with_spares(given, bare) : bare,
+                              strict ? given.strict_norm() : given.tolerant_norm());
       if (!(next.error > 0.9 * best.error)) best = std::move(next);
     }
   }
@@ -109,7 +109,7 @@ Trial passive_fit(FitJob& job, const Immittance& given) {
 
 Candidate attempt_immittance(FitJob& job, const ErrorNorm& norm) {
   const Immittance given(job.data, norm, job.options.form, job.reciprocal);
-  const Trial trial = passive_fit(job, given);
+  const FormFit trial = passive_fit(job, given);
   auto after = given.as_scattering(trial.model);
   if (!after) {
     throw Error(

@@ -20,6 +20,6 @@ void drop_idle(std::vector<Cut>& cuts) {
   std::erase_if(cuts, [&](const Cut& cut) { return cut.idle_rounds >= patience; });
 }
 
-double margin_share(int round) { return 0.05 * std::pow(2, (round - 1) / 10.0); }
+double cut_margin_share(int round) { return 0.05 * std::pow(2, (round - 1) / 10.0); }
 
 }  // namespace snpice

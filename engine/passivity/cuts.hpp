@@ -27,6 +27,6 @@ void drop_idle(std::vector<Cut>& cuts);
 
 /// The share of the accepted error to spend on the margin. Cuts close in on the optimum ever more
 /// slowly, and a growing margin ends that.
-double margin_share(int round);
+double cut_margin_share(int round);
 
 }  // namespace snpice

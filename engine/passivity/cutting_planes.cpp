@@ -48,7 +48,8 @@ bool perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptio
     const Response response(model);
     for (const double hz : places_to_cut(peaks, search.samples())) {
       if (cuts.size() >= kept + kMostNewCuts || (hz == 0 && norm.dc)) continue;
-      add_cuts(response, options.form, hz, margins.margin(hz, margin_share(rounds.count())), cuts);
+      add_cuts(response, options.form, hz, margins.margin(hz, cut_margin_share(rounds.count())),
+               cuts);
     }
     if (cuts.size() == kept) return false;
     if (!perturbation) perturbation.emplace(first, norm, options);

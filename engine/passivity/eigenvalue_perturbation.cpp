@@ -83,8 +83,8 @@ struct Moves {
   std::vector<double> deep_goals_hz;
 };
 
-Moves plan(const HamiltonianCheck& check, const Response& response, const Margins& margins,
-           double share, Form form) {
+Moves plan_moves(const HamiltonianCheck& check, const Response& response, const Margins& margins,
+                 double share, Form form) {
   // A move may overshoot by its own depth, which must not cost much more than the accepted error.
   const auto trusted = [&](double hz) { return std::min(margins.margin(hz, 3), kDeepestFall); };
   Moves moves;
@@ -124,14 +124,14 @@ bool perturb_eigenvalues(Model& model, const ErrorNorm& norm, const FitOptions& 
                          rounds.count(), check.crossings_hz.size()));
     drop_idle(cuts);
     const Response response(model);
-    const double share = margin_share(rounds.count());
+    const double share = cut_margin_share(rounds.count());
     const auto cut_at = [&](const std::vector<double>& places_hz) {
       for (const double hz : places_hz) {
         if (hz > 0 || !norm.dc)
           add_cuts(response, options.form, hz, margins.margin(hz, share), cuts);
       }
     };
-    const Moves moves = plan(check, response, margins, share, options.form);
+    const Moves moves = plan_moves(check, response, margins, share, options.form);
     cut_at(moves.deep_goals_hz);
     // A band without an end has no eigenvalue to close it.
     cut_at({asymptotic_hz(model)});

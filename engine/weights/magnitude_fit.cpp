@@ -23,20 +23,20 @@ using Eigen::VectorXd;
 using Roots = std::vector<Complex>;
 
 constexpr double kRange = 1e5;
-constexpr int kMostOrder = 16;
+constexpr int kMostWeightOrder = 16;
 constexpr int kRelocations = 8;
 constexpr double kCloseEnough = 0.03;  ///< RMS of the logarithm of the ratio to the samples.
-constexpr std::size_t kMostSamples = 200;
+constexpr std::size_t kMostLevels = 200;
 
-struct Samples {
+struct Levels {
   ArrayXd hz;
   ArrayXd log_magnitude;
 };
 
 /// Averages long lists down, and continues each end level for a decade.
-Samples condense(std::span<const double> frequency_hz, std::span<const double> magnitude) {
+Levels condense(std::span<const double> frequency_hz, std::span<const double> magnitude) {
   const double floor = std::ranges::max(magnitude) / kRange;
-  const std::size_t stride = 1 + frequency_hz.size() / kMostSamples;
+  const std::size_t stride = 1 + frequency_hz.size() / kMostLevels;
   std::vector<double> hz;
   std::vector<double> level;
   for (std::size_t begin = frequency_hz[0] == 0 ? 1 : 0; begin < frequency_hz.size();) {
@@ -89,7 +89,7 @@ Roots roots_of(const Roots& poles, const VectorXd& c) {
   return std::ranges::count(roots, 0.0) == 0 ? roots : poles;
 }
 
-void relocate(const Samples& samples, Roots& zeros, Roots& poles) {
+void relocate(const Levels& samples, Roots& zeros, Roots& poles) {
   const MatrixXd basis = fractions((kTwoPi * samples.hz).square(), poles);
   const ArrayXd y = (2 * (samples.log_magnitude - samples.log_magnitude.mean())).exp();
   const Index rows = basis.rows();
@@ -120,7 +120,7 @@ struct Trial {
   double misfit;
 };
 
-Trial score(const Samples& samples, const Roots& zeros, const Roots& poles) {
+Trial score(const Levels& samples, const Roots& zeros, const Roots& poles) {
   RationalWeight weight{1, left_half(zeros), left_half(poles)};
   const ArrayXd gap = samples.log_magnitude -
                       samples.hz.unaryExpr([&](double hz) { return weight.magnitude(hz); }).log();
@@ -133,9 +133,9 @@ Trial score(const Samples& samples, const Roots& zeros, const Roots& poles) {
 RationalWeight fit_magnitude(std::span<const double> frequency_hz,
                              std::span<const double> magnitude) {
   if (magnitude.size() < 2 || std::ranges::max(magnitude) <= 0) return {};
-  const Samples samples = condense(frequency_hz, magnitude);
+  const Levels samples = condense(frequency_hz, magnitude);
   Trial best = score(samples, {}, {});
-  for (int order = 2; order <= kMostOrder && best.misfit > kCloseEnough; order += 2) {
+  for (int order = 2; order <= kMostWeightOrder && best.misfit > kCloseEnough; order += 2) {
     Roots zeros;
     Roots poles;
     for (int k = order; k > 0; --k) {
