@@ -13,7 +13,7 @@
 namespace snpice::test {
 
 BOOST_AUTO_TEST_CASE(turns_against_order, *boost::unit_test::precondition(has_shared_data)) {
-  constexpr double kMostTurns = 100;  // Beyond this only a model with delays is practical.
+  constexpr double kMostTurns = 80;  // Beyond this only a model with delays is practical.
   std::set<std::filesystem::path> files;
   for (const char* folder : {"compact", "pdn", "long"}) {
     for (const auto& file : std::filesystem::directory_iterator(shared_data() / folder)) {
