@@ -63,7 +63,9 @@ BOOST_AUTO_TEST_CASE(any_grid_gives_the_response_between_its_samples) {
                            mixed, even_hz(2.5e9, 4e9, 61)}) {
     BOOST_TEST_INFO_SCOPE("from " << grid.front() << " Hz");
     const auto [model, summary] = fit(tabulate(grid, low_pass));
-    BOOST_TEST(rms_error(model, tabulate(even_hz(grid[0], grid.back(), 777), low_pass)) < 1e-3);
+    std::vector<double> between;
+    for (std::size_t k = 1; k < grid.size(); ++k) between.push_back((grid[k - 1] + grid[k]) / 2);
+    BOOST_TEST(rms_error(model, tabulate(between, low_pass)) < 1e-3);
     BOOST_TEST(swept_gain(model, grid.back()) <= 1);
     BOOST_TEST(summary.warnings.empty());
   }
