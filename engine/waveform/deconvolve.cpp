@@ -92,7 +92,7 @@ Coverage covered_band(const std::vector<Record>& records, double most_cycles) {
   Index longest = 0;
   for (const Record& record : records) longest = std::max(longest, record.waves.rows());
   // Twice the record's length keeps the phase of its latest echo from wrapping between bins.
-  const Coverage band = covered_bins(records, fast_fft_size(2 * longest), most_cycles);
+  Coverage band = covered_bins(records, fast_fft_size(2 * longest), most_cycles);
   const Index bins = band.noise.size();
   if (bins >= kWantedBins) return band;
   const Index finer = std::min(band.size * kWantedBins / bins, kMostPadding * longest);
