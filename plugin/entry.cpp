@@ -20,11 +20,11 @@ void* function_table = nullptr;  // The host writes here. The plugin has found t
 extern "C" {
 
 void* CMdevNum() {
-  using namespace snpice;
+  namespace host = snpice::host;
   device_count = 0;
   try {
     host::identify();
-    device = plugin::touchstone_device();
+    device = snpice::plugin::touchstone_device();
     device_count = 1;
   } catch (const std::exception& error) {
     host::print(host::Severity::kError, error.what());
@@ -32,13 +32,13 @@ void* CMdevNum() {
   return &device_count;
 }
 
-void* CMdevs() { return &device; }
+void* CMdevs() { return static_cast<void*>(&device); }
 
 void* CMudnNum() { return &node_type_count; }
 
 void* CMudns() { return nullptr; }
 
-void* CMgetCoreItfPtr() { return &function_table; }
+void* CMgetCoreItfPtr() { return static_cast<void*>(&function_table); }
 }
 #pragma GCC visibility pop
 // NOLINTEND(readability-identifier-naming)

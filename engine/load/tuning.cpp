@@ -7,6 +7,7 @@
 
 #include "engine/analysis/noise.hpp"
 #include "engine/core/parallel.hpp"
+#include "engine/fit/matching.hpp"
 
 namespace snpice {
 namespace {
@@ -63,14 +64,23 @@ Tuning tune(const NetworkData& data, const Loads& loads, FitOptions options,
             const TuningOptions& tuning, const Progress& progress) {
   const Impedance reference = loaded_impedance(loads, data);
   Tuning best;
-  options.sensitivity = best.sensitivity = sensitivity_to_scattering(loads, data);
-  spare_noise(options.sensitivity, data, options.tol);
+  best.sensitivity = sensitivity_to_scattering(loads, data);
+  const auto matched = on_matched_references(data, options.tol);
+  const NetworkData& samples = matched ? *matched : data;
+  options.sensitivity = matched ? sensitivity_to_scattering(loads, samples) : best.sensitivity;
+  spare_noise(options.sensitivity, samples, options.tol);
   for (int round = 1, idle = 0; round <= tuning.most_rounds && idle < kMostRoundsWithoutGain;
        ++round) {
     const Progress told = [&](std::string_view activity) {
       if (progress) progress(fmt::format("fit for the loads, round {}: {}", round, activity));
     };
-    FittedModel fitted = fit(data, options, told);
+    Model before;
+    FittedModel fitted = fit(samples, options, told, &before);
+    if (matched) {
+      fitted.summary.reference_ohms = data.reference_ohms;
+      fitted.summary.rms_error = rms_error_against(fitted.model, data);
+      fitted.summary.rms_error_before = rms_error_against(before, data);
+    }
     const Eigen::VectorXd error =
         relative_error(loaded_impedance(loads, fitted.model, data.frequency_hz), reference);
     const double worst = error.maxCoeff();

@@ -1,5 +1,6 @@
 #include "plugin/host/descriptor.hpp"
 
+#include <algorithm>
 #include <cstring>
 #include <forward_list>
 
@@ -67,9 +68,10 @@ void* describe_device(const char* name, const char* description,
   list_parameters(made);
 
   const Host& host = current();
-  std::memcpy(made.words.data(), host.stock, host.stock_words * sizeof(void*));
+  std::copy_n(host.stock, host.stock_words, made.words.begin());
+  void* const descriptor = static_cast<void*>(made.words.data());
   DeviceHead head{};
-  std::memcpy(&head, host.stock, sizeof head);
+  std::memcpy(&head, descriptor, sizeof head);
   head.name = name;
   head.description = description;
   head.keyword_count = &made.count;
@@ -80,9 +82,9 @@ void* describe_device(const char* name, const char* description,
   head.parameter_count = made.count;
   head.parameters = made.old_parameters.data();
   if (host.has_new_values) head.parameters = made.new_parameters.data();
-  std::memcpy(made.words.data(), &head, sizeof head);
+  std::memcpy(descriptor, &head, sizeof head);
   for (const auto& [slot, address] : routines) made.words[host.first_slot + slot] = address;
-  return made.words.data();
+  return descriptor;
 }
 
 }  // namespace snpice::host

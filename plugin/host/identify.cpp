@@ -39,6 +39,10 @@ class LoadedObjects {
     });
   }
 
+  [[nodiscard]] bool hold_words(void* const* words, std::size_t count) const {
+    return hold(static_cast<const void*>(words), count * sizeof(void*));
+  }
+
   [[nodiscard]] bool hold_text(const char* address, std::string_view text) const {
     return hold(address, text.size() + 1) && std::memcmp(address, text.data(), text.size()) == 0 &&
            address[text.size()] == '\0';
@@ -100,7 +104,7 @@ void find_stock_model(const LoadedObjects& objects, Host& host) {
 /// which marks the place of cm_get_path, two before them.
 void read_function_table(const LoadedObjects& objects, Host& host) {
   constexpr std::size_t kWordsRead = 54;
-  if (!objects.hold(host.core, kWordsRead * sizeof(void*))) refuse("it has no function table");
+  if (!objects.hold_words(host.core, kWordsRead)) refuse("it has no function table");
   for (const std::size_t entry : {45, 47, 48, 49}) {  // Releases 39; 40, 41; 42 to 44; 45, 46.
     void* const* streams = host.core + entry + 2;
     if (streams[0] != nullptr && streams[0] == streams[1] && streams[0] == streams[2]) {
@@ -137,7 +141,7 @@ void read_routines(const LoadedObjects& objects, Host& host) {
   constexpr std::uint32_t kFilled = 0b10'1101'1001'0100'1111;
   constexpr std::size_t kMostWords = kAfterHead + 1 + kInstanceSize + 2 + 2 + 3;
   host.stock_words = kMostWords;
-  while (!objects.hold(host.stock, host.stock_words * sizeof(void*))) --host.stock_words;
+  while (!objects.hold_words(host.stock, host.stock_words)) --host.stock_words;
   if (host.stock_words < kAfterHead + kInstanceSize + 2) refuse("its devices are too small");
 
   host.first_slot = host.stock[kAfterHead] != nullptr ? kAfterHead : kAfterHead + 1;
@@ -177,7 +181,7 @@ void identify() {
   read_function_table(objects, host);
   read_tables(objects, host);
   read_routines(objects, host);
-  host.is_library = is_in_library(host.core);
+  host.is_library = is_in_library(static_cast<const void*>(host.core));
   identified = host;
 }
 

@@ -1,10 +1,12 @@
-stranger = executable('stranger', 'stranger.cpp', dependencies: dependency('dl'))
+# The stand-in host links nothing of the engine. Lint needs the usual headers with every test.
+headers = test_support.partial_dependency(compile_args: true, includes: true)
+stranger = executable('stranger', 'stranger.cpp', dependencies: [headers, dependency('dl')])
 stranger_models = shared_module(
   'analog',
   'stranger_models.cpp',
   name_prefix: '',
   name_suffix: 'cm',
-  include_directories: root_include,
+  dependencies: headers,
 )
 
 test_programs += {

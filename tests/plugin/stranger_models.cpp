@@ -7,7 +7,12 @@
 
 namespace {
 
-using namespace snpice::host;
+using snpice::host::ConnectionInfo;
+using snpice::host::DeviceHead;
+using snpice::host::Instance;
+using snpice::host::kInstanceSize;
+using snpice::host::Model;
+using snpice::host::NewParameterInfo;
 
 constexpr int kFirstSlot = 18;
 
@@ -18,8 +23,8 @@ std::array<NewParameterInfo, 3> parameters;
 int instance_bytes = sizeof(Instance);
 int model_bytes = sizeof(Model);
 int count = 1;
-void* table_address = table.data();
-void* gain_address = gain.data();
+void* table_address = static_cast<void*>(table.data());
+void* gain_address = static_cast<void*>(gain.data());
 
 }  // namespace
 
@@ -27,12 +32,12 @@ void* gain_address = gain.data();
 extern "C" {
 
 void* CMdevNum() { return &count; }
-void* CMdevs() { return &gain_address; }
-void* CMgetCoreItfPtr() { return &table_address; }
+void* CMdevs() { return static_cast<void*>(&gain_address); }
+void* CMgetCoreItfPtr() { return static_cast<void*>(&table_address); }
 
 void prepare(const char* chosen) {
   const std::string_view fault = chosen;
-  for (void*& entry : table) entry = &entry;
+  for (void*& entry : table) entry = static_cast<void*>(&entry);
   const int streams = fault == "table" ? 55 : 51;
   table[streams + 1] = table[streams + 2] = table[streams];
 
@@ -45,7 +50,7 @@ void prepare(const char* chosen) {
   head.connection_count = 2;
   head.connections = connections.data();
   head.parameters = fault == "parameters" ? nullptr : parameters.data();
-  std::memcpy(gain.data(), &head, sizeof head);
+  std::memcpy(static_cast<void*>(gain.data()), &head, sizeof head);
 
   for (const int slot : {0, 1, 2, 3, 6, 8, 11, 12, 14, 15, 17}) {
     gain[kFirstSlot + slot + (fault == "routines" && slot > 3 ? 1 : 0)] = &count;
