@@ -14,7 +14,9 @@
 
 namespace {
 
-using namespace snpice;
+using snpice::FittedModel;
+using snpice::Model;
+namespace test = snpice::test;
 
 constexpr double kStepS = 1 / (20 * test::kExampleBandHz);
 

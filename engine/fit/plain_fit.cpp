@@ -69,7 +69,8 @@ class Search {
       const bool stalled = level_run || count - marked > std::max(7.0, patience * marked);
       if (count + 2 > limit_ || (stalled && !nearing_echo)) break;
       const double rate = fit.error() > 10 * goal_.error ? 0.15 : 0.08;
-      const int pairs = std::min(1 + static_cast<int>(rate * count + 0.5), (limit_ - count) / 2);
+      const int pairs =
+          std::min(1 + static_cast<int>(std::lround(rate * count)), (limit_ - count) / 2);
       // Gain out of band costs in proportion to the error that is within reach.
       problem_.norm.accuracy = std::clamp(0.7 * best.error(), goal_.error, 10 * goal_.error);
       const Eigen::VectorXd errors_before = fit.errors;

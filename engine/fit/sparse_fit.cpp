@@ -144,6 +144,7 @@ class SparseSearch {
     ResidueFit best;
     for (int step = 0; step < steps; ++step) {
       std::vector<ResponseSet> sets;
+      sets.reserve(columns.size());
       for (const Index e : columns) {
         sets.push_back({problem_.values.col(e), problem_.entries[e], delays[e], constants});
       }

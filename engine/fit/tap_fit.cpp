@@ -39,6 +39,7 @@ struct Frame {
     const double period_s = unambiguous_time_s(frequency_hz);
     const double corner = kTwoPi * top_hz;
     std::vector<Complex> all;
+    all.reserve(kPulseOrder);
     for (int k = 0; k < kPulseOrder; ++k) {
       all.push_back(std::polar(corner, std::numbers::pi * (0.5 + (k + 0.5) / kPulseOrder)));
     }

@@ -15,13 +15,17 @@ std::vector<double> ErrorNorm::guard_hz() const {
   const double top = frequency_hz.back() > 0 ? frequency_hz.back() : 1;
   const double span = std::max(top - low, 1e-3 * top);
   std::vector<double> guards;
+  const auto add = [&](double edge, double gap, double widest) {
+    while (std::abs(gap) < widest) {
+      guards.push_back(edge + gap);
+      gap *= kGrowth;
+    }
+  };
   if (low > 0) {
     guards.push_back(0);
-    for (double gap = std::min(0.01 * span, 0.3 * low); gap < low; gap *= kGrowth) {
-      guards.push_back(low - gap);
-    }
+    add(low, -std::min(0.01 * span, 0.3 * low), low);
   }
-  for (double gap = 0.01 * span; gap < 30 * top; gap *= kGrowth) guards.push_back(top + gap);
+  add(top, 0.01 * span, 30 * top);
   guards.push_back(1e3 * top);
   return guards;
 }

@@ -47,8 +47,10 @@ class Bench {
 
   /// One step as ngspice would take it, from a proposed length. Returns the next proposal.
   double free_step(double step_s) {
-    for (double retry_s = attempt(step_s); retry_s != kNoLimit; retry_s = attempt(step_s)) {
+    double retry_s = attempt(step_s);
+    while (retry_s != kNoLimit) {
       step_s = retry_s;
+      retry_s = attempt(step_s);
     }
     return std::min(2 * step_s, stepper_.accept(volts_));
   }
