@@ -20,6 +20,7 @@ inline FittedModel every_part_model() {
   fitted.summary = {.points = 201,
                     .lowest_hz = 1e7,
                     .highest_hz = 2e10,
+                    .reference_ohms = {100, 150},
                     .turns = 20.5,
                     .tol = 1e-3,
                     .rms_error = 4e-4,
