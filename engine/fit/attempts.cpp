@@ -85,7 +85,9 @@ Candidate attempt_plain(FitJob& job) {
   if (!identified && options.weight.automatic && options.sensitivity.empty() &&
       !fit.layout.poles.empty()) {
     const Eigen::VectorXd wanted = immittance_weights(job.data, std::max(job.goal, fit.error()));
-    fit = tighten(problem, std::move(fit), wanted, goal, job.progress);
+    // Only the default enforcement copes with weights of many decades.
+    const bool firm = options.enforce == Enforcement::kAuto;
+    fit = tighten(problem, std::move(fit), wanted, goal, firm, job.progress);
   }
   Candidate result = finish_plain(job, problem, fit);
   result.cut_short = echo_turns(fit) > 0;

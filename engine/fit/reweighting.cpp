@@ -47,7 +47,7 @@ struct State {
 }  // namespace
 
 ResidueFit tighten(FitProblem& problem, ResidueFit fit, const Eigen::VectorXd& wanted,
-                   const PlainGoal& goal, const Progress& progress) {
+                   const PlainGoal& goal, bool firm, const Progress& progress) {
   const Eigen::MatrixXd given = problem.norm.weights;
   const double allowed = std::max(goal.error, 1.05 * fit.error());
   const int limit = std::min(2 * order(fit.layout.poles) + 24, most_poles(problem.points()));
@@ -102,8 +102,9 @@ ResidueFit tighten(FitProblem& problem, ResidueFit fit, const Eigen::VectorXd& w
       progress(fmt::format("fitting low impedances: order {}", order(state.fit.layout.poles)));
   }
   for (const double pressure : {10 * kPressure, kPressure}) {
-    State firm = refit(best, best.fit.layout.poles, pressure, 0);
-    if (firm.plain_error() <= allowed) return std::move(firm.fit);
+    if (!firm) break;
+    State pressed = refit(best, best.fit.layout.poles, pressure, 0);
+    if (pressed.plain_error() <= allowed) return std::move(pressed.fit);
   }
   return refit(best, best.fit.layout.poles, 1, 0).fit;
 }

@@ -14,7 +14,8 @@ namespace snpice {
 
 /// Returns the tightened fit, and leaves in `problem.norm` the weights that it could honour.
 /// `wanted` multiplies the problem's weights.
+/// With `firm`, the weights that it leaves for enforcement are as high as the goal allows.
 ResidueFit tighten(FitProblem& problem, ResidueFit fit, const Eigen::VectorXd& wanted,
-                   const PlainGoal& goal, const Progress& progress = {});
+                   const PlainGoal& goal, bool firm, const Progress& progress = {});
 
 }  // namespace snpice

@@ -191,7 +191,11 @@ BOOST_AUTO_TEST_CASE(noise_narrows_the_band_and_is_not_taken_for_a_short_record)
     BOOST_TEST(data.warnings.size() == 1);
     BOOST_TEST((data.frequency_hz.back() > 8e9 && data.frequency_hz.back() < 19e9));
     const Model model = fit(data, {}, {}, nullptr, transients.get()).model;
-    BOOST_TEST(order(model.poles) <= 10);
+    // Enforcement may add spare poles above the band. Only those within it could follow the noise.
+    std::vector<Complex> within = model.poles;
+    const double top = kTwoPi * data.frequency_hz.back();
+    std::erase_if(within, [&](Complex pole) { return pole.imag() > top; });
+    BOOST_TEST(order(within) <= 10);
     BOOST_TEST((Response(model).at(2e9) - two_port(2e9)).norm() < 0.01);
   }
 }

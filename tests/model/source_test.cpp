@@ -84,7 +84,7 @@ BOOST_FIXTURE_TEST_CASE(a_damaged_or_unusable_cache_costs_only_a_refit, Workplac
   const fs::path entry = fs::directory_iterator(cache)->path();
   const std::string sound = read_file(entry);
   std::string altered = sound;
-  altered.replace(altered.find("[50]"), 4, "[51]");
+  altered.replace(altered.rfind("[50]"), 4, "[51]");
   for (const std::string& damaged : {std::string(), sound.substr(0, sound.size() / 2), altered}) {
     write_file(entry, damaged);
     const ObtainedModel again = obtain_model(file);

@@ -156,9 +156,10 @@ BOOST_AUTO_TEST_CASE(a_million_steps_between_mirrors_stay_bounded_in_the_same_me
   const std::string circuit =
       "V1 in 0 pwl(0 0 1n 1 2n 0)\nRs in a 1m\nA1 [a b] line\nA2 [a c] channel\nCl c 0 1p" +
       saved("line", ideal_line(50, 1.2345e-9)) + saved("channel", random_channel(2, 1, 200, 1));
-  // Only the last nanoseconds are kept, so that the results themselves take no room.
-  const Simulation brief = simulate(folder, circuit, {"tran 5p 100n 90n 5p"});
-  const Simulation run = simulate(folder, circuit, {"tran 5p 5u 4.99u 5p"});
+  // The results must take no room: only the last nanoseconds are kept, and the step is set by its
+  // upper limit, since ngspice reserves a point for each printing step.
+  const Simulation brief = simulate(folder, circuit, {"tran 1n 100n 90n 5p"});
+  const Simulation run = simulate(folder, circuit, {"tran 1n 5u 4.99u 5p"});
   const double peak = run.result().real("v(b)").cwiseAbs().maxCoeff();
   BOOST_TEST((peak > 0.1 && peak < 2), peak);
   BOOST_TEST(run.result().real("v(c)").cwiseAbs().maxCoeff() < 1e-3);
