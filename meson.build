@@ -43,6 +43,8 @@ openblas = declare_dependency(
   link_args: [
     '-Wl,--wrap=openblas_num_threads_env',
     '-Wl,--undefined=__wrap_openblas_num_threads_env',
+    '-Wl,--wrap=zgemv_',
+    '-Wl,--undefined=__wrap_zgemv_',
     '-Wl,--exclude-libs,libopenblas.a',
   ],
 )

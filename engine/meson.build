@@ -16,6 +16,9 @@ subdir('waveform')
 subdir('export')
 subdir('load')
 
+# Only the linker refers to it.
+engine_sources += files('numerics/blas_overrun.cpp')
+
 engine_library = static_library(
   'snpice_engine',
   engine_sources,

@@ -17,6 +17,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--jobs", type=int, default=1, help="files that scikit-rf fits at once")
+    parser.add_argument("--limit", type=float, default=150, help="its seconds for each file")
     arguments = parser.parse_args()
     parts = arguments.parts or PARTS
     if unknown := set(parts) - set(PARTS):
@@ -28,7 +29,7 @@ def main() -> None:
         folder = Path(name)
         os.environ["SNPICE_CACHE"] = str(folder / "exports")
         if "files" in parts:
-            compare(folder, arguments.jobs)
+            compare(folder, arguments.jobs, arguments.limit)
         if "ports" in parts:
             growth.ports(folder)
         if "samples" in parts:

@@ -12,7 +12,6 @@ from typing import Any
 
 from runs import SHARED, bench, block, fit, nodes, resistors, run, simulate, table
 
-PEER_LIMIT_S = 150
 SUBCIRCUIT_LIMIT_S = 30
 
 
@@ -56,11 +55,11 @@ def measure_own(case: Case) -> None:
     }
 
 
-def measure_peer(case: Case) -> None:
+def measure_peer(case: Case, limit_s: float) -> None:
     folder = case.file.parent
     command = [sys.executable, str(Path(__file__).with_name("peer.py")), case.file.name]
     # Two seconds are for Python's start.
-    result = run(command, folder, PEER_LIMIT_S + 2, OPENBLAS_NUM_THREADS="1")
+    result = run(command, folder, limit_s + 2, OPENBLAS_NUM_THREADS="1")
     case.peer_status = result.status
     stages = [json.loads(line) for line in result.output.splitlines() if line.startswith("{")]
     case.peer = stages[-1] if stages else {}
@@ -71,12 +70,12 @@ def measure_peer(case: Case) -> None:
     print(f"measured {case.name}", file=sys.stderr)
 
 
-def fit_row(case: Case) -> list[str]:
+def fit_row(case: Case, limit_s: float) -> list[str]:
     own, peer, seconds = case.summary, case.peer, case.figures["fit_s"]
     if case.peer_status == 0:
         peer_time, ratio = f"{peer['seconds']:.3g}", f"{peer['seconds'] / seconds:.0f}"
     elif case.peer_status == 124:
-        peer_time, ratio = "time-out", f"over {PEER_LIMIT_S / seconds:.0f}"
+        peer_time, ratio = "time-out", f"over {limit_s / seconds:.0f}"
     else:
         peer_time, ratio = "fails", ""
     model = f"{peer['order']}, {peer['rms']:.1e}, {peer['gain']:.3g}" if peer else "none"
@@ -112,16 +111,21 @@ def transient_row(case: Case) -> list[str]:
     ]
 
 
-def compare(folder: Path, jobs: int) -> None:
+def compare(folder: Path, jobs: int, limit_s: float) -> None:
     found = cases(folder)
     for case in found:
         measure_own(case)
     with ThreadPoolExecutor(jobs) as pool:
-        list(pool.map(measure_peer, sorted(found, key=lambda case: -case.summary["points"])))
+        list(
+            pool.map(
+                lambda case: measure_peer(case, limit_s),
+                sorted(found, key=lambda case: -case.summary["points"]),
+            )
+        )
     table(
         "File | Poles + delays | RMS error (target) | Seconds (one thread) | MB | "
         "scikit-rf: poles, error, gain | Its seconds | Times faster",
-        [fit_row(case) for case in found],
+        [fit_row(case, limit_s) for case in found],
     )
     table(
         "File | Cached start, ms | Transient, s | Over the empty deck | "

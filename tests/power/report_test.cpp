@@ -33,12 +33,14 @@ json browse(const std::string& page) {
   const auto file =
       folder.write("page.html", fmt::format("{}<script>{}</script>", page,
                                             read_file(source_root() / "tests/power/probe.js")));
+  // Chromium hangs if the sanitizer is preloaded into it.
   const Simulation run =
       Process(folder.path(),
-              {"chromium", "--headless", "--no-sandbox", "--disable-gpu", "--no-first-run",
-               "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND",
-               "--window-size=1200,900", "--user-data-dir=" + (folder.path() / "profile").string(),
-               "--dump-dom", "file://" + file.string()})
+              {"env", "-u", "LD_PRELOAD", "timeout", "120", "chromium", "--headless",
+               "--no-sandbox", "--disable-gpu", "--no-first-run", "--disable-background-networking",
+               "--host-resolver-rules=MAP * ~NOTFOUND", "--window-size=1200,900",
+               "--user-data-dir=" + (folder.path() / "profile").string(), "--dump-dom",
+               "file://" + file.string()})
           .finish();
   const auto first = run.log.find("<!--SEEN");
   BOOST_REQUIRE_MESSAGE(first != std::string::npos, run.log.substr(0, 2000));
