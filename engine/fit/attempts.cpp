@@ -90,7 +90,7 @@ Candidate attempt_plain(FitJob& job) {
     fit = tighten(problem, std::move(fit), wanted, goal, firm, job.progress);
   }
   Candidate result = finish_plain(job, problem, fit);
-  result.cut_short = echo_turns(fit) > 0;
+  result.cut_short = result.error_before > 2 * job.goal && echo_turns(fit) > 0;
   return result;
 }
 
