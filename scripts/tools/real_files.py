@@ -13,7 +13,7 @@ SCORECARD = ROOT.parent / "shared" / "tools" / "scorecard.py"
 # Such a file counts as skipped. A worse figure, or any other miss, fails it.
 KNOWN_MISSES = {
     ("P1-MSL_Stepped_140-P2.s2p", "rms"): (
-        1.2 * 7.5e-3,  # The order search may stop 10% above its floor.
+        1.1 * 7.5e-3,
         "its S11 has a precursor, and the nearest passive, causal model is 7.5e-3 away",
     ),
 }
