@@ -23,10 +23,10 @@ GainProfile gain_profile(const NetworkData& data) {
   Index active_samples = 0;
   for (Index k = 0; k < data.points(); ++k) {
     const auto s = data.s(k);
-    const GainTest test(s);
+    GainTest test(s);
     if (test.under(1 + 1e-6)) continue;
     if (!test.under(profile.sigma_max)) {
-      profile.sigma_max = gain(s);
+      profile.sigma_max = test.gain();
       profile.sigma_max_hz = data.frequency_hz[k];
     }
     Eigen::MatrixXcd clipped = s;

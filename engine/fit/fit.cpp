@@ -11,6 +11,8 @@
 #include "engine/analysis/traits.hpp"
 #include "engine/analysis/turns.hpp"
 #include "engine/core/error.hpp"
+#include "engine/core/heap.hpp"
+#include "engine/core/parallel.hpp"
 #include "engine/fit/attempts.hpp"
 #include "engine/fit/matching.hpp"
 #include "engine/fit/plain_fit.hpp"
@@ -158,6 +160,8 @@ FittedModel fit(const NetworkData& data, const FitOptions& options, const Progre
   const auto start = std::chrono::steady_clock::now();
   validate(options);
   check_data(data);
+  prepare_heap_for_matrices();
+  const ThreadTeam team;
 
   FitJob job{data, options, progress, transients};
   const GainProfile gains = plan(job, options.tol);

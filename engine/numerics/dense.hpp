@@ -50,4 +50,14 @@ struct HermitianEigen {
 HermitianEigen<Eigen::MatrixXd> hermitian_eigen(Eigen::MatrixXd a);
 HermitianEigen<Eigen::MatrixXcd> hermitian_eigen(Eigen::MatrixXcd a);
 
+/// Only the eigenvalues above `limit`, with their vectors; and the eigenvalues alone.
+HermitianEigen<Eigen::MatrixXcd> eigenpairs_above(Eigen::MatrixXcd a, double limit);
+Eigen::VectorXd hermitian_eigenvalues(Eigen::MatrixXcd a);
+
+/// The upper triangle of a* a.
+Eigen::MatrixXcd hermitian_square(const Eigen::Ref<const Eigen::MatrixXcd>& a);
+
+/// Reads the upper triangle.
+bool is_positive_definite(Eigen::MatrixXcd a);
+
 }  // namespace snpice

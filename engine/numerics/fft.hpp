@@ -6,7 +6,7 @@
 
 namespace snpice {
 
-/// The smallest quick size that is at least `count`: a multiple of 4 with factors 2, 3 and 5.
+/// The smallest quick size that is at least `count`: a multiple of 8 with factors 2, 3 and 5.
 Eigen::Index fast_fft_size(Eigen::Index count);
 
 /// Bins 0 to size / 2 of `x`, padded with zeros to `size`, a multiple of 4.

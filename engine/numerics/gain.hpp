@@ -12,11 +12,16 @@ double gain(const Eigen::Ref<const Eigen::MatrixXcd>& s);
 class GainTest {
  public:
   explicit GainTest(const Eigen::Ref<const Eigen::MatrixXcd>& s);
-  [[nodiscard]] bool under(double level) const;
+  /// Remembers its answers, so that many later ones cost nothing.
+  [[nodiscard]] bool under(double level);
+  [[nodiscard]] double gain() const;
+  /// S* S, in its upper triangle.
+  [[nodiscard]] const Eigen::MatrixXcd& gram() const { return gram_; }
 
  private:
   Eigen::MatrixXcd gram_;
-  double row_sum_ = 0;  ///< Gershgorin's bound on the gain's square.
+  double known_over_ = 0;  ///< The gain's square lies between these two.
+  double known_under_ = 0;
 };
 
 /// Lowers every singular value above `level` to it, which gives the nearest matrix of that gain.

@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
+#include <utility>
 
 #include "engine/core/parallel.hpp"
 #include "engine/numerics/fft.hpp"
+#include "engine/numerics/vectorized.hpp"
 
 namespace snpice {
 namespace {
@@ -22,6 +25,46 @@ double window(double u) {
   return (growth - 1 / growth) / (2 * pi * root);
 }
 
+constexpr int kDegree = 15;
+constexpr Index kWindowPacks = whole_packs(TrigSum::kWidth) / kPack;
+using WindowSeries = Eigen::Matrix<double, kWindowPacks * kPack, kDegree + 1>;
+
+/// For each weight of a stencil, its Chebyshev series in the point's place between two bins.
+WindowSeries window_series() {
+  WindowSeries series = WindowSeries::Zero();
+  for (int node = 0; node <= kDegree; ++node) {
+    const double angle = pi * (node + 0.5) / (kDegree + 1);
+    for (int i = 0; i < TrigSum::kWidth; ++i) {
+      const double value = window((1 + std::cos(angle)) / 2 + kReach - 1 - i) / (kDegree + 1);
+      for (int n = 0; n <= kDegree; ++n) series(i, n) += (n > 0 ? 2 : 1) * value * std::cos(n * angle);
+    }
+  }
+  return series;
+}
+
+/// The sum of the series at `t`, from -1 to 1.
+SNPICE_VECTORIZED
+void sum_series(const double* series, double t, double* weights) {
+  Pack sums[kWindowPacks] = {};  // NOLINT(modernize-avoid-c-arrays): std::array drops the attributes.
+  double before = t;
+  double term = 1;
+  for (int n = 0; n <= kDegree; ++n) {
+#pragma GCC unroll 4
+    for (int m = 0; m < kWindowPacks; ++m) sums[m] += term * packs(series)[n * kWindowPacks + m];
+    before = std::exchange(term, 2 * t * term - before);
+  }
+  std::memcpy(weights, sums, TrigSum::kWidth * sizeof(double));
+}
+
+/// The Bessel function I0 above 30, by its asymptotic series. The library's is 20 times slower.
+double large_bessel_i0(double x) {
+  const double step = 1 / (8 * x);
+  double sum = 1;
+#pragma GCC unroll 16
+  for (int k = 16; k > 0; --k) sum = 1 + sum * (step * ((2.0 * k - 1) * (2.0 * k - 1) / k));
+  return sum * std::exp(x) / std::sqrt(kTwoPi * x);
+}
+
 }  // namespace
 
 TrigSum::TrigSum(Index length)
@@ -30,7 +73,7 @@ TrigSum::TrigSum(Index length)
       correction_(length) {
   for (Index n = 0; n <= middle_ && n < length; ++n) {
     const double angle = kTwoPi * static_cast<double>(n - middle_) / static_cast<double>(size_);
-    correction_(n) = 1 / std::cyl_bessel_i(0, kReach * std::sqrt(kShape * kShape - angle * angle));
+    correction_(n) = 1 / large_bessel_i0(kReach * std::sqrt(kShape * kShape - angle * angle));
     if (2 * middle_ - n < length) correction_(2 * middle_ - n) = correction_(n);
   }
 }
@@ -44,14 +87,15 @@ TrigSum::Stencil TrigSum::stencil(double x) const {
              .mirrored = x < 0,
              .phase = std::polar(1.0, -kTwoPi * std::abs(x) * static_cast<double>(middle_)),
              .weights = {}};
-  for (int i = 0; i < kWidth; ++i) at.weights[i] = window(position - below + kReach - 1 - i);
+  static const WindowSeries series = window_series();
+  sum_series(series.data(), 2 * (position - below) - 1, at.weights.data());
   return at;
 }
 
 std::vector<TrigSum::Stencil> TrigSum::stencils(std::span<const double> frequency_hz,
                                                 double spacing_s) const {
   std::vector<Stencil> all(frequency_hz.size());
-  parallel_ranges(std::ssize(all), 2048, [&](Index begin, Index end) {
+  parallel_ranges(std::ssize(all), 512, [&](Index begin, Index end) {
     for (Index k = begin; k < end; ++k) all[k] = stencil(frequency_hz[k] * spacing_s);
   });
   return all;
@@ -75,7 +119,10 @@ Eigen::VectorXd TrigSum::adjoint(const std::vector<Stencil>& at,
   for (Index k = 0; k < values.size(); ++k) {
     const Stencil& point = at[k];
     const Complex value = (point.mirrored ? std::conj(values(k)) : values(k)) * conj(point.phase);
-    for (int i = 0; i < kWidth; ++i) padded(point.first + i) += point.weights[i] * value;
+    const Eigen::Array2d parts(value.real(), value.imag());
+    Eigen::Map<Eigen::Array<double, 2, kWidth>> near(reinterpret_cast<double*>(&padded(point.first)));
+#pragma GCC unroll 14
+    for (int i = 0; i < kWidth; ++i) near.col(i) += point.weights[i] * parts;
   }
   Eigen::VectorXcd bins = padded.segment(kReach, half + 1);
   bins.segment(1, kReach) += padded.head(kReach).reverse().conjugate();
@@ -83,9 +130,9 @@ Eigen::VectorXd TrigSum::adjoint(const std::vector<Stencil>& at,
   // The inverse transform counts every bin twice but the two at the ends.
   bins(0) = 2 * bins(0).real();
   bins(half) = 2 * bins(half).real();
-  const Eigen::VectorXd grid = inverse_real_fft(bins) * static_cast<double>(half);
+  const Eigen::VectorXd grid = inverse_real_fft(bins);
   Eigen::VectorXd c(count);
-  for (Index n = 0; n < count; ++n) c(n) = grid(slot(first + n)) * correction_(first + n);
+  for (Index n = 0; n < count; ++n) { c(n) = static_cast<double>(half) * grid(slot(first + n)) * correction_(first + n); }
   return c;
 }
 

@@ -37,9 +37,15 @@ class TrigSum {
                                        Eigen::Index first) const;
 
   static Complex read(const Eigen::VectorXcd& table, const Stencil& at) {
-    Complex sum = 0;
-    for (int i = 0; i < kWidth; ++i) sum += at.weights[i] * table(at.first + i);
-    sum *= at.phase;
+    const Eigen::Map<const Eigen::Matrix<double, 2, kWidth>> near(reinterpret_cast<const double*>(&table(at.first)));
+    Eigen::Vector2d even = Eigen::Vector2d::Zero();
+    Eigen::Vector2d odd = Eigen::Vector2d::Zero();
+#pragma GCC unroll 7
+    for (int i = 0; i < kWidth; i += 2) {
+      even += at.weights[i] * near.col(i);
+      odd += at.weights[i + 1] * near.col(i + 1);
+    }
+    const Complex sum = at.phase * Complex(even(0) + odd(0), even(1) + odd(1));
     return at.mirrored ? std::conj(sum) : sum;
   }
 
@@ -50,7 +56,7 @@ class TrigSum {
 
  private:
   /// The grid index that holds coefficient `n`, counted from the middle of the run.
-  [[nodiscard]] Eigen::Index slot(Eigen::Index n) const { return (n - middle_ + size_) % size_; }
+  [[nodiscard]] Eigen::Index slot(Eigen::Index n) const { return n - middle_ + (n < middle_ ? size_ : 0); }
 
   Eigen::Index size_ = 0;
   Eigen::Index middle_ = 0;

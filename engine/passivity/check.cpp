@@ -69,7 +69,7 @@ class Stretch {
   }
 
   static double sigma(Point& point) {
-    if (point.sigma < 0) point.sigma = gain(point.s);
+    if (point.sigma < 0) point.sigma = point.test.gain();
     return point.sigma;
   }
 

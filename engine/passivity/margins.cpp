@@ -26,7 +26,7 @@ double sampled_gain(const Model& model, const std::vector<double>& frequency_hz)
         response.at(std::span(frequency_hz).subspan(begin, end - begin));
     for (const auto& column : values.colwise()) {
       const Eigen::Map<const Eigen::MatrixXcd> s(column.data(), ports, ports);
-      if (!GainTest(s).under(largest(begin))) largest(begin) = gain(s);
+      if (GainTest test(s); !test.under(largest(begin))) largest(begin) = test.gain();
     }
   });
   return largest.maxCoeff();

@@ -35,7 +35,7 @@ std::vector<Finding> scan(const Model& model, const std::vector<double>& grid_hz
   parallel_ranges(std::ssize(grid_hz), 8 * matrices_per_task(ports), [&](Index begin, Index end) {
     const MatrixXcd values = response.at(std::span(grid_hz).subspan(begin, end - begin));
     for (Index k = begin; k < end; ++k) {
-      const GainTest test(Eigen::Map<const MatrixXcd>(values.col(k - begin).data(), ports, ports));
+      GainTest test(Eigen::Map<const MatrixXcd>(values.col(k - begin).data(), ports, ports));
       if (test.under(0.7)) continue;
       const double margin = margins.margin(grid_hz[k], share);
       if (!test.under(1 - std::min(0.1 * margin, 0.02))) {

@@ -1,19 +1,6 @@
 #include "engine/transient/kernels.hpp"
 
-#include "engine/numerics/vectorized.hpp"
-
 namespace snpice::kernels {
-namespace {
-
-// NOLINTNEXTLINE(modernize-use-using): only a typedef, and never `auto`, has this alignment.
-typedef double Pack __attribute__((vector_size(kPack * sizeof(double)), aligned(8), may_alias));
-
-const Pack* packs(const double* x) { return reinterpret_cast<const Pack*>(x); }
-Pack* packs(double* x) { return reinterpret_cast<Pack*>(x); }
-
-double total(const Pack& x) { return (x[0] + x[2]) + (x[1] + x[3]); }
-
-}  // namespace
 
 SNPICE_VECTORIZED
 void column_products(const double* columns, std::ptrdiff_t length, std::ptrdiff_t count,

@@ -1,20 +1,14 @@
-// The inner loops of stepping. On x86-64 each is built twice, and the loader picks the copy with
-// 256-bit fused multiply-adds where the processor has them. Arrays must not overlap.
+// The inner loops of stepping. Arrays must not overlap.
 #pragma once
 
 #include <cstddef>
 
-namespace snpice::kernels {
+#include "engine/numerics/vectorized.hpp"
 
-/// Doubles in one vector.
-inline constexpr std::ptrdiff_t kPack = 4;
+namespace snpice::kernels {
 
 /// The signals that `add_spectral_products` convolves side by side.
 inline constexpr std::ptrdiff_t kLanes = 2 * kPack;
-
-constexpr std::ptrdiff_t padded(std::ptrdiff_t count) {
-  return (count + kPack - 1) / kPack * kPack;
-}
 
 /// out[c] = column c of `columns`, dotted with `x`. `length` is a multiple of kPack.
 void column_products(const double* columns, std::ptrdiff_t length, std::ptrdiff_t count,

@@ -44,8 +44,8 @@ void add_input(const Model& model, Eigen::Index j, Realization& form) {
 
 StateLayout::StateLayout(const std::vector<Complex>& poles) {
   const auto pair_count = std::ranges::count_if(poles, [](Complex p) { return p.imag() != 0; });
-  pairs_ = kernels::padded(pair_count);
-  reals_ = kernels::padded(std::ssize(poles) - pair_count);
+  pairs_ = whole_packs(pair_count);
+  reals_ = whole_packs(std::ssize(poles) - pair_count);
   Eigen::Index next_pair = 0;
   Eigen::Index next_real = 2 * pairs_;
   for (const Complex pole : poles) {
