@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/analysis/noise.hpp"
+#include "engine/core/parallel.hpp"
 #include "engine/core/types.hpp"
 
 namespace snpice {
@@ -54,9 +55,11 @@ double count_turns(const NetworkData& data, double resolution) {
     // so.
     traces.push_back({data.samples(n, 0), std::max(resolution, std::min(6 * noise(n), 0.03))});
   }
-  for (Index k = 1; k < data.points(); ++k) {
-    for (Index n = 0; n < noise.size(); ++n) traces[n].visit(data.samples(n, k));
-  }
+  parallel_ranges(noise.size(), 256, [&](Index begin, Index end) {
+    for (Index k = 1; k < data.points(); ++k) {
+      for (Index n = begin; n < end; ++n) traces[n].visit(data.samples(n, k));
+    }
+  });
   double most = 0;
   for (const Trace& trace : traces) most = std::max(most, trace.angle / kTwoPi);
   return most;

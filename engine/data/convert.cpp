@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "engine/core/error.hpp"
+#include "engine/core/parallel.hpp"
 #include "engine/core/text.hpp"
 #include "engine/core/types.hpp"
 #include "engine/numerics/dense.hpp"
@@ -134,13 +136,15 @@ NetworkData renormalize(const NetworkData& data, const std::vector<double>& refe
   result.reference_ohms = reference_ohms;
   MatrixXcd from_ohms = MatrixXcd::Zero(data.ports(), data.ports());
   for (Index i = 0; i < data.ports(); ++i) from_ohms(i, i) = data.reference_ohms[i];
-  for (Index k = 0; k < data.points(); ++k) {
+  std::vector<char> failed(data.points());
+  parallel_for(data.points(), [&](Index k) {
     const auto s = renormalize(data.s(k), from_ohms, Waves::kPower, reference_ohms);
-    if (!s) {
-      throw Error(fmt::format("at {} the network has no S-parameters on the new references",
-                              format_quantity(data.frequency_hz[k], "Hz")));
-    }
-    result.s(k) = *s;
+    failed[k] = s ? 0 : 1;
+    if (s) result.s(k) = *s;
+  });
+  if (const auto first = std::ranges::find(failed, 1); first != failed.end()) {
+    throw Error(fmt::format("at {} the network has no S-parameters on the new references",
+                            format_quantity(data.frequency_hz[first - failed.begin()], "Hz")));
   }
   return result;
 }

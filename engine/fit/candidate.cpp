@@ -4,28 +4,17 @@
 #include <chrono>
 #include <cmath>
 
+#include "engine/fit/errors.hpp"
 #include "engine/model/response.hpp"
 
 namespace snpice {
-namespace {
-
-/// Squared errors, a row per entry and a column per sample.
-Eigen::MatrixXd squared_errors(const Model& model, const NetworkData& data) {
-  return (Response(model).at(data.frequency_hz) - data.samples).cwiseAbs2();
-}
-
-double worst_rms(const Eigen::MatrixXd& squares) {
-  return std::sqrt(squares.rowwise().mean().maxCoeff<Eigen::PropagateNaN>());
-}
-
-}  // namespace
 
 Candidate finish(FitJob& job, Model fitted, const ErrorNorm& norm) {
   Candidate result;
   result.before = fitted;
   result.model = std::move(fitted);
-  Eigen::MatrixXd squares = squared_errors(result.model, job.data);
-  result.error_before = worst_rms(squares);
+  Eigen::MatrixXcd modelled = Response(result.model).at(job.data.frequency_hz);
+  result.error_before = worst_rms_error(modelled, job.data);
 
   const auto start = std::chrono::steady_clock::now();
   if (job.enforce) {
@@ -40,14 +29,9 @@ Candidate finish(FitJob& job, Model fitted, const ErrorNorm& norm) {
   job.enforcement_seconds +=
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 
-  if (result.model != result.before) squares = squared_errors(result.model, job.data);
-  result.error = worst_rms(squares);
-  if (norm.shared_weights()) {
-    squares *= norm.weights.col(0).cwiseAbs2().asDiagonal();
-  } else {
-    squares.array() *= norm.weights.transpose().array().square();
-  }
-  result.weighted_error = worst_rms(squares);
+  if (result.model != result.before) modelled = Response(result.model).at(job.data.frequency_hz);
+  result.error = worst_rms_error(modelled, job.data);
+  result.weighted_error = worst_rms_error(modelled, job.data, norm.weights);
   return result;
 }
 

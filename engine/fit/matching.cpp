@@ -6,6 +6,7 @@
 #include "engine/analysis/noise.hpp"
 #include "engine/core/error.hpp"
 #include "engine/data/convert.hpp"
+#include "engine/fit/errors.hpp"
 #include "engine/model/response.hpp"
 
 namespace snpice {
@@ -51,11 +52,8 @@ std::optional<NetworkData> on_matched_references(const NetworkData& data, double
 }
 
 double rms_error_against(const Model& model, const NetworkData& data) {
-  NetworkData modelled = sample(model, data.frequency_hz);
-  if (model.reference_ohms != data.reference_ohms) {
-    modelled = renormalize(modelled, data.reference_ohms);
-  }
-  return std::sqrt((modelled.samples - data.samples).cwiseAbs2().rowwise().mean().maxCoeff());
+  return worst_rms_error(renormalize(sample(model, data.frequency_hz), data.reference_ohms).samples,
+                         data);
 }
 
 }  // namespace snpice

@@ -5,6 +5,7 @@
 #include "engine/analysis/dc_point.hpp"
 #include "engine/core/parallel.hpp"
 #include "engine/linear/normal_solver.hpp"
+#include "engine/numerics/products.hpp"
 
 namespace snpice {
 
@@ -59,8 +60,9 @@ ResidueFit fit_residues(const FitProblem& problem, Layout layout) {
     first_column[g + 1] = first_column[g] + std::ssize(layout.groups[g].entries);
   }
 
-  ResidueFit fit{
-      std::move(layout), Coefficients(groups), Eigen::MatrixXcd(points, problem.values.cols()), {}};
+  ResidueFit fit{std::move(layout), Coefficients(groups),
+                 Eigen::MatrixXcd(points, problem.values.cols()),
+                 Eigen::VectorXd(problem.values.cols())};
   parallel_for(groups, [&](Index g) {
     const Shape& shape = fit.layout.groups[g].shape;
     const std::vector<Index>& entries = fit.layout.groups[g].entries;
@@ -72,12 +74,14 @@ ResidueFit fit_residues(const FitProblem& problem, Layout layout) {
       const Eigen::MatrixXcd values = problem.values.middleCols(first_column[g] + begin, count);
       Eigen::MatrixXd x = solver.fit(design, values);
       if (norm.dc) solver.pin_dc(x, *norm.dc, std::span(entries).subspan(begin, count));
-      fit.residual.middleCols(first_column[g] + begin, count) =
-          weights.head(points).asDiagonal() * (values - design.times(shape, x)).topRows(points);
+      auto residual = fit.residual.middleCols(first_column[g] + begin, count);
+      residual = (values - design.times(shape, x)).topRows(points);
+      scale_rows(residual, weights);
+      fit.errors.segment(first_column[g] + begin, count) =
+          residual.colwise().norm() / std::sqrt(static_cast<double>(points));
       fit.coefficients[g].middleCols(begin, count) = x;
     });
   });
-  fit.errors = fit.residual.colwise().norm() / std::sqrt(static_cast<double>(points));
   return fit;
 }
 

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "engine/numerics/dense.hpp"
+#include "engine/numerics/products.hpp"
 #include "engine/numerics/qr.hpp"
 #include "engine/numerics/real_view.hpp"
 
@@ -26,26 +27,34 @@ MatrixXcd centred(const FitProblem& problem, const Eigen::VectorXd& weights) {
   return problem.values.rowwise() - means.cast<Complex>();
 }
 
+MatrixXd product(const Eigen::Ref<const MatrixXd>& a, const MatrixXd& b) {
+  MatrixXd result(a.rows(), b.cols());
+  multiply(a, b, result);
+  return result;
+}
+
 /// An orthonormal basis for the leading right singular vectors of `a`, by a seeded random sketch.
 MatrixXd leading_row_space(const Eigen::Ref<const MatrixXd>& a) {
   if (a.cols() <= kSketchColumns) return MatrixXd::Identity(a.cols(), a.cols());
   std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): fits must repeat.
   MatrixXd sketch(a.cols(), kSketchColumns);
   for (double& x : sketch.reshaped()) x = static_cast<double>(random()) / std::mt19937::max() - 0.5;
-  return thin_qr(a.transpose() * thin_qr(a * sketch).q).q;
+  return thin_qr(inner_products(a, thin_qr(product(a, sketch)).q)).q;
 }
 
 std::vector<ResponseSet> compressed_responses(const FitProblem& problem, double resolution) {
   const Eigen::VectorXd weights = problem.norm.guarded_weights(0);
-  const MatrixXcd values = centred(problem, weights);
-  const MatrixXcd weighted = weights.asDiagonal() * values;
+  MatrixXcd weighted = centred(problem, weights);
+  scale_rows(weighted, weights);
   const MatrixXd space = leading_row_space(real_view(weighted));
-  const auto parts = svd(qr_triangle(real_view(weighted) * space));
+  const MatrixXd reduced = product(real_view(weighted), space);
+  const auto parts = svd(qr_triangle(reduced));
   const double least = resolution * std::sqrt(static_cast<double>(problem.points()));
   const Index kept =
       std::clamp<Index>((parts.sigma.array() > least).count(), 1, kMostPoleResponses);
-  MatrixXcd mixed(values.rows(), kept);
-  real_view(mixed).noalias() = real_view(values) * (space * parts.v.leftCols(kept));
+  MatrixXcd mixed(weighted.rows(), kept);
+  multiply(reduced, parts.v.leftCols(kept), real_view(mixed));
+  scale_rows(mixed, weights.cwiseInverse());
   return {{.values = std::move(mixed)}};
 }
 

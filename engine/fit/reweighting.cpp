@@ -26,8 +26,9 @@ struct State {
 
   /// The worst entry's error around each sample, without the extra weights.
   [[nodiscard]] ArrayXd local_error() const {
-    const ArrayXd squares =
-        fit.residual.cwiseAbs2().rowwise().maxCoeff().array() / weights.square();
+    ArrayXd squares = ArrayXd::Zero(weights.size());
+    for (const auto& entry : fit.residual.colwise()) squares = squares.max(entry.array().abs2());
+    squares /= weights.square();
     const Index points = squares.size();
     ArrayXd local(points);
     for (Index k = 0; k < points; ++k) {
@@ -39,8 +40,12 @@ struct State {
   }
 
   [[nodiscard]] double plain_error() const {
-    const auto plain = weights.inverse().matrix().asDiagonal() * fit.residual;
-    return plain.colwise().norm().maxCoeff() / std::sqrt(static_cast<double>(weights.size()));
+    const ArrayXd shares = weights.square().inverse();
+    double worst = 0;
+    for (const auto& entry : fit.residual.colwise()) {
+      worst = std::max(worst, (entry.array().abs2() * shares).mean());
+    }
+    return std::sqrt(worst);
   }
 };
 

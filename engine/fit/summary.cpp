@@ -17,10 +17,7 @@ std::vector<double> data_references(const FittedModel& fitted) {
 }
 
 NetworkData sample(const FittedModel& fitted, std::span<const double> frequency_hz) {
-  NetworkData own = sample(fitted.model, frequency_hz);
-  const std::vector<double> wanted = data_references(fitted);
-  if (wanted == own.reference_ohms) return own;
-  return renormalize(own, wanted);
+  return renormalize(sample(fitted.model, frequency_hz), data_references(fitted));
 }
 
 std::string brief_report(const FittedModel& fitted) {

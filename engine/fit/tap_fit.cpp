@@ -8,6 +8,7 @@
 
 #include "engine/analysis/gabor.hpp"
 #include "engine/core/parallel.hpp"
+#include "engine/numerics/median.hpp"
 
 namespace snpice {
 namespace {
@@ -83,11 +84,6 @@ struct Frame {
   std::vector<Index> tail_columns;
 };
 
-double middle_value(VectorXd x) {
-  std::nth_element(x.begin(), x.begin() + x.size() / 2, x.end());
-  return x(x.size() / 2);
-}
-
 /// How far along `excess` one must go to leave no more than `budget` of what can be had.
 Index reach(const VectorXd& excess, double budget) {
   double sum = 0;
@@ -110,7 +106,7 @@ Index rounded_end(Index first, Index end, Index limit) {
 /// Where the envelope first stands out, or 0 if it never does.
 Index onset(const VectorXd& envelope, Index limit) {
   const auto usable = envelope.head(limit);
-  const double level = std::max(1e-5 * usable.maxCoeff(), 30 * middle_value(envelope));
+  const double level = std::max(1e-5 * usable.maxCoeff(), 30 * median(envelope));
   return (std::ranges::find_if(usable, [&](double e) { return e > level; }) - usable.begin()) %
          limit;
 }
@@ -127,7 +123,7 @@ Extent first_extent(const GaborTransform& transform, const FitProblem& problem, 
   }
   const auto usable = envelope.head(limit);
   const Index first = first_tap(arrival);
-  const VectorXd excess = usable.tail(limit - first).array() - 3 * middle_value(envelope);
+  const VectorXd excess = usable.tail(limit - first).array() - 3 * median(envelope);
   const Index end = first + reach(excess, std::pow(goal_error, 2)) + 2 * kLead;
   return {first, rounded_end(first, end, limit)};
 }
@@ -135,7 +131,7 @@ Extent first_extent(const GaborTransform& transform, const FitProblem& problem, 
 /// `extent`, widened until the `energy` of the residual that is left outside is within `budget`.
 Extent widened(Extent extent, const VectorXd& energy, double budget, Index limit) {
   // Twice the mean of noise, whose median is 0.455 of its mean: a tap must do better than chance.
-  const VectorXd excess = energy.array() - 4.4 * middle_value(energy);
+  const VectorXd excess = energy.array() - 4.4 * median(energy);
   if (const Index more = reach(excess.segment(extent.end, limit - extent.end), budget); more > 0) {
     extent.end = rounded_end(extent.first, extent.end + more + kLead, limit);
   }

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "engine/core/parallel.hpp"
 #include "engine/model/pole_basis.hpp"
+#include "engine/numerics/phasors.hpp"
+#include "engine/numerics/products.hpp"
 #include "engine/numerics/real_view.hpp"
 
 namespace snpice {
@@ -25,7 +28,8 @@ std::pair<Index, Index> span_of(const TermShape& term) {
 }  // namespace
 
 Design::Design(const Layout& layout, std::vector<double> frequency_hz)
-    : frequency_hz_(std::move(frequency_hz)),
+    : poles_(layout.poles),
+      frequency_hz_(std::move(frequency_hz)),
       basis_(pole_basis(layout.poles, frequency_hz_)),
       dc_basis_(pole_basis(layout.poles, std::vector{0.0}).real().transpose()),
       spacing_s_(layout.pulse.spacing_s) {
@@ -33,7 +37,7 @@ Design::Design(const Layout& layout, std::vector<double> frequency_hz)
   for (const Group& group : layout.groups) longest_run = std::max(longest_run, group.shape.taps);
   if (longest_run == 0) return;
   const VectorXd packed = pack(layout.poles, layout.pulse.residues, 0);
-  pulse_ = basis_ * packed.cast<Complex>();
+  pulse_ = basis_.lazyProduct(packed);
   dc_pulse_ = dc_basis_.dot(packed);
   sum_ = TrigSum(longest_run);
   stencils_ = sum_.stencils(frequency_hz_, spacing_s_);
@@ -41,19 +45,22 @@ Design::Design(const Layout& layout, std::vector<double> frequency_hz)
     std::vector<double> delays_s{static_cast<double>(shape.first_tap) * spacing_s_};
     for (const TermShape& term : shape.terms) delays_s.push_back(term.delay_s);
     for (const double delay_s : delays_s) {
-      if (delay_s > 0 && !phases_.contains(delay_s)) phases_.emplace(delay_s, phase(delay_s));
+      if (delay_s > 0) phases_.try_emplace(delay_s);
     }
   }
+  parallel_for(std::ssize(phases_), [&](Index n) {
+    auto& [delay_s, factors] = *std::next(phases_.begin(), n);
+    factors = delay_factors(frequency_hz_, delay_s);
+  });
+}
+
+bool Design::is_plain(const Shape& shape) const {
+  return !shape.delayed() && shape.terms.size() == 1 && shape.unknowns() == basis_.cols();
 }
 
 VectorXcd Design::phase(double delay_s) const {
-  if (const auto known = phases_.find(delay_s); known != phases_.end()) return known->second;
-  VectorXcd factors(rows());
-  for (Index k = 0; k < rows(); ++k) {
-    const double cycles = frequency_hz_[k] * delay_s;
-    factors(k) = std::polar(1.0, -kTwoPi * (cycles - std::floor(cycles)));
-  }
-  return factors;
+  const auto known = phases_.find(delay_s);
+  return known != phases_.end() ? known->second : delay_factors(frequency_hz_, delay_s);
 }
 
 VectorXcd Design::first_tap(const Shape& shape) const {
@@ -62,7 +69,12 @@ VectorXcd Design::first_tap(const Shape& shape) const {
 }
 
 MatrixXcd Design::times(const Shape& shape, const MatrixXd& x) const {
-  MatrixXcd result = MatrixXcd::Zero(rows(), x.cols());
+  MatrixXcd result(rows(), x.cols());
+  if (is_plain(shape)) {
+    multiply(real_view(basis_), x, real_view(result));
+    return result;
+  }
+  result.setZero();
   Index at = 0;
   for (const TermShape& term : shape.terms) {
     const auto [first, count] = span_of(term);
@@ -79,15 +91,17 @@ MatrixXcd Design::times(const Shape& shape, const MatrixXd& x) const {
   }
   if (shape.taps == 0) return result;
   const VectorXcd first = first_tap(shape);
-  for (Index e = 0; e < x.cols(); ++e) {
+  parallel_for(x.cols(), [&](Index e) {
     const VectorXcd table = sum_.table(x.col(e).tail(shape.taps), 0);
-    for (Index k = 0; k < rows(); ++k)
+    for (Index k = 0; k < rows(); ++k) {
       result(k, e) += first(k) * TrigSum::read(table, stencils_[k]);
-  }
+    }
+  });
   return result;
 }
 
 MatrixXd Design::adjoint(const Shape& shape, const MatrixXcd& v) const {
+  if (is_plain(shape)) return inner_products(real_view(basis_), real_view(v));
   MatrixXd result(shape.unknowns(), v.cols());
   Index at = 0;
   for (const TermShape& term : shape.terms) {
@@ -101,14 +115,15 @@ MatrixXd Design::adjoint(const Shape& shape, const MatrixXcd& v) const {
   }
   if (shape.taps == 0) return result;
   const VectorXcd back = first_tap(shape).conjugate();
-  for (Index e = 0; e < v.cols(); ++e) {
+  parallel_for(v.cols(), [&](Index e) {
     result.col(e).tail(shape.taps) =
         sum_.adjoint(stencils_, back.cwiseProduct(v.col(e)), 0, shape.taps);
-  }
+  });
   return result;
 }
 
 MatrixXcd Design::term_columns(const Shape& shape) const {
+  if (is_plain(shape)) return basis_;
   MatrixXcd columns(rows(), shape.term_unknowns());
   Index at = 0;
   for (const TermShape& term : shape.terms) {

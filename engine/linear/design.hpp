@@ -18,6 +18,11 @@ class Design {
 
   [[nodiscard]] Eigen::Index rows() const { return basis_.rows(); }
 
+  /// Whether A is pole_basis() itself: one term without delay, with every column.
+  [[nodiscard]] bool is_plain(const Shape& shape) const;
+  [[nodiscard]] const std::vector<Complex>& poles() const { return poles_; }
+  [[nodiscard]] const Eigen::MatrixXcd& basis() const { return basis_; }
+
   /// A x, for each column of `x`.
   [[nodiscard]] Eigen::MatrixXcd times(const Shape& shape, const Eigen::MatrixXd& x) const;
 
@@ -40,6 +45,7 @@ class Design {
   /// The response of the shape's first tap.
   [[nodiscard]] Eigen::VectorXcd first_tap(const Shape& shape) const;
 
+  std::vector<Complex> poles_;
   std::vector<double> frequency_hz_;
   Eigen::MatrixXcd basis_;
   Eigen::VectorXd dc_basis_;

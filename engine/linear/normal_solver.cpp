@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "engine/core/parallel.hpp"
+#include "engine/linear/pole_gram.hpp"
 #include "engine/numerics/dense.hpp"
+#include "engine/numerics/products.hpp"
 #include "engine/numerics/real_view.hpp"
 
 namespace snpice {
@@ -20,6 +22,14 @@ namespace {
 constexpr double kLeastTermRidge = 1e-22;
 constexpr double kLeastTapRidge = 1e-10;
 
+/// The error accepted in a factor of G. The second solution in fit() squares it.
+constexpr double kMostFactorError = 1e-6;
+
+MatrixXcd times_rows(MatrixXcd z, const VectorXd& factors) {
+  scale_rows(z, factors);
+  return z;
+}
+
 }  // namespace
 
 NormalSolver::NormalSolver(const Design& design, const Shape& shape, const VectorXd& weights,
@@ -28,36 +38,53 @@ NormalSolver::NormalSolver(const Design& design, const Shape& shape, const Vecto
       squared_weights_(weights.cwiseAbs2()),
       ridge_(shape.unknowns()),
       dc_row_(design.dc_row(shape)) {
-  const Index terms = shape.term_unknowns();
-  MatrixXcd columns = design.term_columns(shape);
-  ridge_.head(terms) = kLeastTermRidge * (columns.cwiseAbs2().transpose() * squared_weights_);
-  if (shape.delayed()) {
+  if (!design.is_plain(shape) || !factorise_gram(design)) factorise_columns(design, weights, hold);
+  dc_step_ = solve(dc_row_);
+  if (shape.unknowns() > 0) dc_step_ /= dc_row_.dot(dc_step_);
+}
+
+bool NormalSolver::factorise_gram(const Design& design) {
+  const MatrixXcd factors = squared_weights_.cast<Complex>();
+  auto factor = GramFactor::of(PoleGrams(design.poles(), design.basis(), factors).matrix(0));
+  if (!factor) return false;
+  const MatrixXd identity = MatrixXd::Identity(shape_.unknowns(), shape_.unknowns());
+  if (!(factor->error_of(identity, design.basis(), factors) <= kMostFactorError)) return false;
+  ridge_.setZero();
+  triangle_ = std::move(factor->r);
+  return true;
+}
+
+void NormalSolver::factorise_columns(const Design& design, const VectorXd& weights, double hold) {
+  const Index terms = shape_.term_unknowns();
+  MatrixXcd columns = design.term_columns(shape_);
+  for (Index c = 0; c < terms; ++c) {
+    ridge_(c) = kLeastTermRidge * columns.col(c).cwiseAbs2().dot(squared_weights_);
+  }
+  if (shape_.delayed()) {
     // Large parts that cancel would also magnify the stepper's interpolation errors.
     const VectorXd peaks = columns.cwiseAbs2().colwise().maxCoeff();
     ridge_.head(terms) += std::pow(0.03 * hold, 2) * peaks;
   }
 
-  MatrixXd stack = MatrixXd::Zero(2 * design.rows() + shape.unknowns(), terms);
-  stand_ins_.resize(shape.taps, terms);
-  if (shape.taps > 0) {
-    VectorXd gram = design.tap_gram(shape, weights);
+  MatrixXd stack(2 * design.rows() + shape_.unknowns(), terms);
+  stack.middleRows(2 * design.rows(), terms).setZero();
+  stand_ins_.resize(shape_.taps, terms);
+  if (shape_.taps > 0) {
+    VectorXd gram = design.tap_gram(shape_, weights);
     const double tap_ridge = hold * hold + kLeastTapRidge * gram(0);
-    ridge_.tail(shape.taps).setConstant(tap_ridge);
+    ridge_.tail(shape_.taps).setConstant(tap_ridge);
     gram(0) += tap_ridge;
     taps_ = ToeplitzSolver(gram);
-    const Shape run{.terms = {}, .first_tap = shape.first_tap, .taps = shape.taps};
-    const MatrixXd overlap = design.adjoint(run, squared_weights_.asDiagonal() * columns);
+    const Shape run{.terms = {}, .first_tap = shape_.first_tap, .taps = shape_.taps};
+    const MatrixXd overlap = design.adjoint(run, times_rows(columns, squared_weights_));
     parallel_for(terms, [&](Index c) { stand_ins_.col(c) = taps_.solve(overlap.col(c)); });
     columns -= design.times(run, stand_ins_);
-    stack.bottomRows(shape.taps) = std::sqrt(tap_ridge) * stand_ins_;
+    stack.bottomRows(shape_.taps) = std::sqrt(tap_ridge) * stand_ins_;
   }
-  columns = weights.asDiagonal() * columns;
+  scale_rows(columns, weights);
   stack.topRows(2 * design.rows()) = real_view(columns);
   stack.middleRows(2 * design.rows(), terms).diagonal() = ridge_.head(terms).cwiseSqrt();
   triangle_ = qr_triangle(std::move(stack));
-
-  dc_step_ = solve(dc_row_);
-  if (shape.unknowns() > 0) dc_step_ /= dc_row_.dot(dc_step_);
 }
 
 MatrixXd NormalSolver::solve(const MatrixXd& gradient) const {
@@ -77,9 +104,9 @@ MatrixXd NormalSolver::solve(const MatrixXd& gradient) const {
 }
 
 MatrixXd NormalSolver::fit(const Design& design, const MatrixXcd& b) const {
-  MatrixXd x = solve(design.adjoint(shape_, squared_weights_.asDiagonal() * b));
+  MatrixXd x = solve(design.adjoint(shape_, times_rows(b, squared_weights_)));
   // Solving again for the residual wins back the digits that normal equations lose.
-  const MatrixXcd residual = squared_weights_.asDiagonal() * (b - design.times(shape_, x));
+  const MatrixXcd residual = times_rows(b - design.times(shape_, x), squared_weights_);
   x += solve(design.adjoint(shape_, residual) - ridge_.asDiagonal() * x);
   return x;
 }

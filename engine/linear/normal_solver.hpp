@@ -4,6 +4,7 @@
 //
 // The taps' block of G is Toeplitz on any frequency grid, and is solved by FFT. The terms' columns,
 // less what the taps can do in their place, are factorised by QR, so G itself is never formed.
+// Without delays it is, wherever that keeps enough digits: see pole_gram.hpp.
 #pragma once
 
 #include <Eigen/Core>
@@ -37,6 +38,10 @@ class NormalSolver {
               std::span<const Eigen::Index> entries) const;
 
  private:
+  /// Returns whether G's own factor is accurate enough.
+  bool factorise_gram(const Design& design);
+  void factorise_columns(const Design& design, const Eigen::VectorXd& weights, double hold);
+
   Shape shape_;
   Eigen::VectorXd squared_weights_;
   Eigen::VectorXd ridge_;

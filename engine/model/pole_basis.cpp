@@ -4,15 +4,41 @@
 #include <cmath>
 #include <limits>
 
+#include "engine/core/parallel.hpp"
 #include "engine/model/model.hpp"
+#include "engine/numerics/vectorized.hpp"
 
 namespace snpice {
 namespace {
 
 /// 1 / (j omega - pole).
-Complex fraction(double omega, Complex pole) {
-  const Complex gap(-pole.real(), omega - pole.imag());
-  return std::conj(gap) * (1 / (gap.real() * gap.real() + gap.imag() * gap.imag()));
+SNPICE_INLINED Complex fraction(double omega, Complex pole) {
+  const double along = pole.imag() - omega;
+  const double scale = 1 / (pole.real() * pole.real() + along * along);
+  return {-pole.real() * scale, along * scale};
+}
+
+/// Writes the one or two columns of `pole`, as pairs of real and imaginary parts.
+SNPICE_VECTORIZED
+void fill_columns(Complex pole, Eigen::Index rows, const double* frequency_hz,
+                  double* __restrict first) {
+  if (pole.imag() == 0) {
+    for (Eigen::Index k = 0; k < rows; ++k) {
+      const Complex value = fraction(kTwoPi * frequency_hz[k], pole);
+      first[2 * k] = value.real();
+      first[2 * k + 1] = value.imag();
+    }
+    return;
+  }
+  double* __restrict second = first + 2 * rows;
+  for (Eigen::Index k = 0; k < rows; ++k) {
+    const Complex upper = fraction(kTwoPi * frequency_hz[k], pole);
+    const Complex lower = fraction(kTwoPi * frequency_hz[k], std::conj(pole));
+    first[2 * k] = upper.real() + lower.real();
+    first[2 * k + 1] = upper.imag() + lower.imag();
+    second[2 * k] = lower.imag() - upper.imag();
+    second[2 * k + 1] = upper.real() - lower.real();
+  }
 }
 
 }  // namespace
@@ -21,24 +47,16 @@ Eigen::MatrixXcd pole_basis(const std::vector<Complex>& poles,
                             std::span<const double> frequency_hz) {
   const auto rows = std::ssize(frequency_hz);
   Eigen::MatrixXcd basis(rows, order(poles) + 1);
-  Eigen::Index column = 0;
-  for (const Complex pole : poles) {
-    if (pole.imag() == 0) {
-      for (Eigen::Index k = 0; k < rows; ++k) {
-        basis(k, column) = fraction(kTwoPi * frequency_hz[k], pole);
-      }
-      column += 1;
-      continue;
+  const auto fill = [&](Eigen::Index begin, Eigen::Index end) {
+    Eigen::Index column = 0;
+    for (Eigen::Index k = 0; k < end; column += poles[k++].imag() == 0 ? 1 : 2) {
+      if (k < begin) continue;
+      fill_columns(poles[k], rows, frequency_hz.data(),
+                   reinterpret_cast<double*>(basis.data() + rows * column));
     }
-    for (Eigen::Index k = 0; k < rows; ++k) {
-      const Complex upper = fraction(kTwoPi * frequency_hz[k], pole);
-      const Complex lower = fraction(kTwoPi * frequency_hz[k], std::conj(pole));
-      basis(k, column) = upper + lower;
-      basis(k, column + 1) = {lower.imag() - upper.imag(), upper.real() - lower.real()};
-    }
-    column += 2;
-  }
-  basis.col(column).setOnes();
+  };
+  parallel_ranges(std::ssize(poles), 1 + 8000 / (rows + 1), std::ref(fill));
+  basis.rightCols<1>().setOnes();
   return basis;
 }
 

@@ -1,9 +1,12 @@
 #include "engine/model/response.hpp"
 
 #include <algorithm>
+#include <map>
+#include <utility>
 
 #include "engine/core/parallel.hpp"
 #include "engine/model/pole_basis.hpp"
+#include "engine/numerics/phasors.hpp"
 #include "engine/numerics/real_view.hpp"
 #include "engine/numerics/trig_sum.hpp"
 
@@ -17,49 +20,66 @@ struct Response::Tables {
   /// Writes the response at `frequency_hz` into consecutive columns of `out`.
   void evaluate(std::span<const double> frequency_hz, Eigen::Ref<Eigen::MatrixXcd> out) const;
 
+  /// The place of `delay_s` in `delays_s`, to which it is added if it is new.
+  Index delay_index(double delay_s, std::map<double, Index>& known);
+
   struct Place {
     Index entry;
-    double delay_s;
+    Index delay;
   };
   struct Taps {
-    Index entry;
-    double start_s;
+    Place place;
     Eigen::VectorXcd table;
   };
 
   Index ports;
   std::vector<Complex> poles;
   double spacing_s;
+  std::vector<double> delays_s;
   std::vector<Place> terms;
   Eigen::MatrixXd coefficients;  ///< A column per term, and a last one for the tap pulse.
   TrigSum sum;
   std::vector<Taps> taps;
+  std::vector<std::pair<Index, Index>> copies;  ///< An entry, and the transpose that it equals.
 };
+
+Index Response::Tables::delay_index(double delay_s, std::map<double, Index>& known) {
+  const auto [place, added] = known.try_emplace(delay_s, std::ssize(delays_s));
+  if (added) delays_s.push_back(delay_s);
+  return place->second;
+}
 
 Response::Tables::Tables(const Model& model)
     : ports(model.ports()), poles(model.poles), spacing_s(model.pulse.spacing_s) {
-  Index term_count = 0;
+  std::map<double, Index> known;
+  std::vector<const Term*> sources;
   Index longest_run = 0;
-  for (const Entry& entry : model.entries) {
-    term_count += std::ssize(entry.terms);
-    longest_run = std::max(longest_run, std::ssize(entry.taps.weights));
-  }
-  coefficients.setZero(order(poles) + 1, term_count + 1);
-  if (longest_run > 0) {
-    sum = TrigSum(longest_run);
-    coefficients.col(term_count) = pack(poles, model.pulse.residues, 0);
-  }
   for (Index n = 0; n < ports * ports; ++n) {
     const Entry& entry = model.entries[n];
+    if (const Index twin = n / ports + ports * (n % ports);
+        twin < n && entry == model.entries[twin]) {
+      copies.emplace_back(n, twin);
+      continue;
+    }
     for (const Term& term : entry.terms) {
-      coefficients.col(std::ssize(terms)) = pack(poles, term.residues, term.constant);
-      terms.push_back({n, term.delay_s});
+      sources.push_back(&term);
+      terms.push_back({n, delay_index(term.delay_s, known)});
     }
-    if (const auto& weights = entry.taps.weights; !weights.empty()) {
-      const Eigen::Map<const Eigen::VectorXd> run(weights.data(), std::ssize(weights));
-      taps.push_back({n, entry.taps.first * spacing_s, sum.table(run, 0)});
-    }
+    if (entry.taps.weights.empty()) continue;
+    taps.push_back({{n, delay_index(entry.taps.first * spacing_s, known)}, {}});
+    longest_run = std::max(longest_run, std::ssize(entry.taps.weights));
   }
+  coefficients.setZero(order(poles) + 1, std::ssize(terms) + 1);
+  for (Index m = 0; m < std::ssize(terms); ++m) {
+    coefficients.col(m) = pack(poles, sources[m]->residues, sources[m]->constant);
+  }
+  if (taps.empty()) return;
+  coefficients.rightCols<1>() = pack(poles, model.pulse.residues, 0);
+  sum = TrigSum(longest_run);
+  parallel_for(std::ssize(taps), [&](Index n) {
+    const auto& weights = model.entries[taps[n].place.entry].taps.weights;
+    taps[n].table = sum.table(Eigen::VectorXd::Map(weights.data(), std::ssize(weights)), 0);
+  });
 }
 
 void Response::Tables::evaluate(std::span<const double> frequency_hz,
@@ -67,20 +87,21 @@ void Response::Tables::evaluate(std::span<const double> frequency_hz,
   const Eigen::MatrixXcd basis = pole_basis(poles, frequency_hz);
   Eigen::MatrixXcd rational(basis.rows(), coefficients.cols());
   real_view(rational).noalias() = real_view(basis) * coefficients;
-  out.setZero();
   for (Index k = 0; k < out.cols(); ++k) {
-    const auto delayed = [&](Complex value, double delay_s) {
-      return delay_s == 0 ? value : value * std::polar(1.0, -kTwoPi * frequency_hz[k] * delay_s);
-    };
+    const Eigen::VectorXcd delayed = delay_factors(delays_s, frequency_hz[k]);
+    auto s = out.col(k);
+    s.setZero();
     for (Index m = 0; m < std::ssize(terms); ++m) {
-      out(terms[m].entry, k) += delayed(rational(k, m), terms[m].delay_s);
+      s(terms[m].entry) += rational(k, m) * delayed(terms[m].delay);
     }
-    if (taps.empty()) continue;
-    const Complex pulse = rational(k, std::ssize(terms));
-    const TrigSum::Stencil stencil = sum.stencil(frequency_hz[k] * spacing_s);
-    for (const Taps& run : taps) {
-      out(run.entry, k) += delayed(pulse * TrigSum::read(run.table, stencil), run.start_s);
+    if (!taps.empty()) {
+      const Complex pulse = rational(k, std::ssize(terms));
+      const TrigSum::Stencil stencil = sum.stencil(frequency_hz[k] * spacing_s);
+      for (const auto& [place, table] : taps) {
+        s(place.entry) += pulse * TrigSum::read(table, stencil) * delayed(place.delay);
+      }
     }
+    for (const auto& [entry, twin] : copies) s(entry) = s(twin);
   }
 }
 
@@ -95,7 +116,7 @@ Eigen::MatrixXcd Response::at(double frequency_hz) const {
 
 Eigen::MatrixXcd Response::at(std::span<const double> frequency_hz) const {
   Eigen::MatrixXcd samples(tables_->ports * tables_->ports, frequency_hz.size());
-  const Index grain = std::clamp<Index>(100'000 / samples.rows(), 16, 512);
+  const Index grain = std::clamp<Index>(100'000 / samples.rows(), 8, 256);
   parallel_ranges(samples.cols(), grain, [&](Index begin, Index end) {
     tables_->evaluate(frequency_hz.subspan(begin, end - begin),
                       samples.middleCols(begin, end - begin));

@@ -2,42 +2,66 @@
 
 #include <algorithm>
 
+#include "engine/core/parallel.hpp"
 #include "engine/numerics/dense.hpp"
 
 namespace snpice {
+namespace {
+
+/// Rows of the history that stay in the cache between their two products.
+constexpr Eigen::Index kHistoryRows = 2048;
+
+}  // namespace
 
 Anderson::Anderson(Eigen::Index size, Eigen::Index memory)
-    : residual_changes_(size, memory), update_changes_(size, memory), gram_(memory, memory) {}
+    : residual_changes_(size, memory),
+      update_changes_(size, memory),
+      gram_(memory, memory),
+      last_residual_(size),
+      last_update_(size) {}
 
 void Anderson::advance(Eigen::Ref<Eigen::VectorXd> x, const Eigen::Ref<const Eigen::VectorXd>& g) {
-  if (stored_ > 0 && g.norm() > 1.5 * last_residual_.norm()) {
+  using Eigen::Index;
+  const double squares = g.squaredNorm();
+  if (stored_ > 0 && squares > 2.25 * last_squares_) {
     x = last_update_;
     stored_ = 0;
     return;
   }
-  x += g;
-  const Eigen::Index memory = gram_.rows();
-  const Eigen::Index slot = stored_ % memory;
-  const bool first = last_residual_.size() == 0;
-  if (!first) {
-    residual_changes_.col(slot) = g - last_residual_;
-    update_changes_.col(slot) = x - last_update_;
+  const bool first = last_squares_ < 0;
+  last_squares_ = squares;
+  if (first) {
+    last_residual_ = g;
+    last_update_ = x += g;
+    return;
   }
-  last_residual_ = g;
-  last_update_ = x;
-  if (first) return;
-
-  const Eigen::Index used = std::min(++stored_, memory);
-  const auto changes = residual_changes_.leftCols(used);
-  const Eigen::VectorXd products = changes.transpose() * changes.col(slot);
-  gram_.col(slot).head(used) = products;
-  gram_.row(slot).head(used) = products;
+  const Index slot = stored_ % gram_.rows();
+  const Index used = std::min(++stored_, gram_.rows());
+  // Per range of rows, the changes' products with the latest change and then with g.
+  Eigen::MatrixXd parts(2 * used, (x.size() + kHistoryRows - 1) / kHistoryRows);
+  parallel_ranges(x.size(), kHistoryRows, [&](Index begin, Index end) {
+    const auto rows = [&](auto&& whole) { return whole.middleRows(begin, end - begin); };
+    rows(x) += rows(g);
+    rows(residual_changes_).col(slot) = rows(g) - rows(last_residual_);
+    rows(update_changes_).col(slot) = rows(x) - rows(last_update_);
+    rows(last_residual_) = rows(g);
+    rows(last_update_) = rows(x);
+    const auto changes = rows(residual_changes_).leftCols(used);
+    parts.col(begin / kHistoryRows).head(used).noalias() = changes.transpose() * changes.col(slot);
+    parts.col(begin / kHistoryRows).tail(used).noalias() = changes.transpose() * rows(g);
+  });
+  const Eigen::VectorXd products = parts.rowwise().sum();
+  gram_.col(slot).head(used) = products.head(used);
+  gram_.row(slot).head(used) = products.head(used);
   Eigen::MatrixXd system = gram_.topLeftCorner(used, used);
   // The second term bounds the leap where the residual hardly changes from step to step.
-  system.diagonal().array() += 1e-10 * system.trace() + 1e-7 * g.squaredNorm();
-  if (const auto mix = solve(std::move(system), Eigen::MatrixXd(changes.transpose() * g))) {
-    x.noalias() -= update_changes_.leftCols(used) * mix->col(0);
-  }
+  system.diagonal().array() += 1e-10 * system.trace() + 1e-7 * squares;
+  const auto mix = solve(std::move(system), Eigen::MatrixXd(products.tail(used)));
+  if (!mix) return;
+  parallel_ranges(x.size(), kHistoryRows, [&](Index begin, Index end) {
+    x.segment(begin, end - begin).noalias() -=
+        update_changes_.block(begin, 0, end - begin, used) * mix->col(0);
+  });
 }
 
 }  // namespace snpice

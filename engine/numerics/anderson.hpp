@@ -20,6 +20,7 @@ class Anderson {
   Eigen::MatrixXd gram_;
   Eigen::VectorXd last_residual_;
   Eigen::VectorXd last_update_;
+  double last_squares_ = -1;  ///< Of the last residual; negative before the first.
   Eigen::Index stored_ = 0;
 };
 

@@ -1,2 +1,16 @@
-engine_sources += files('blas_threads.cpp', 'dense.cpp', 'hermitian.cpp', 'qr.cpp', 'fft.cpp', 'packed_fft.cpp')
-engine_sources += files('anderson.cpp', 'gain.cpp', 'toeplitz.cpp', 'trig_sum.cpp')
+engine_sources += files(
+  'anderson.cpp',
+  'blas_threads.cpp',
+  'dense.cpp',
+  'fft.cpp',
+  'gain.cpp',
+  'hermitian.cpp',
+  'packed_fft.cpp',
+  'phasors.cpp',
+  'products.cpp',
+  'qr.cpp',
+  'rational_zeros.cpp',
+  'toeplitz.cpp',
+  'triangles.cpp',
+  'trig_sum.cpp',
+)

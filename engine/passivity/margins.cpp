@@ -21,7 +21,7 @@ double sampled_gain(const Model& model, const std::vector<double>& frequency_hz)
   const Response response(model);
   const Eigen::Index ports = model.ports();
   Eigen::VectorXd largest = Eigen::VectorXd::Zero(std::ssize(frequency_hz));
-  parallel_ranges(largest.size(), 64, [&](Eigen::Index begin, Eigen::Index end) {
+  parallel_ranges(largest.size(), 32, [&](Eigen::Index begin, Eigen::Index end) {
     const Eigen::MatrixXcd values =
         response.at(std::span(frequency_hz).subspan(begin, end - begin));
     for (const auto& column : values.colwise()) {

@@ -32,7 +32,7 @@ std::vector<Finding> scan(const Model& model, const std::vector<double>& grid_hz
   const Response response(model);
   const Index ports = model.ports();
   std::vector<Finding> findings(grid_hz.size(), Finding::kClear);
-  parallel_ranges(std::ssize(grid_hz), 8 * matrices_per_task(ports), [&](Index begin, Index end) {
+  parallel_ranges(std::ssize(grid_hz), 4 * matrices_per_task(ports), [&](Index begin, Index end) {
     const MatrixXcd values = response.at(std::span(grid_hz).subspan(begin, end - begin));
     for (Index k = begin; k < end; ++k) {
       GainTest test(Eigen::Map<const MatrixXcd>(values.col(k - begin).data(), ports, ports));

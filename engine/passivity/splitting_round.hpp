@@ -24,7 +24,7 @@ using WorkingSet = std::map<double, GainConstraint>;  ///< By frequency in Hz.
 void run_splitting_round(const Layout& layout, const ErrorNorm& norm, int most_steps,
                          WorkingSet& set, Coefficients& x);
 
-/// How many matrices of this size make a task that outweighs the start of a thread.
+/// How many matrices of this size make a task that outweighs its own start.
 Eigen::Index matrices_per_task(Eigen::Index ports);
 
 }  // namespace snpice
