@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from runs import SHARED, bench, block, fit, nodes, resistors, run, simulate, table
+from runs import SHARED, TIME_OUT, bench, block, fit, nodes, resistors, run, simulate, table
 
 SUBCIRCUIT_LIMIT_S = 30
 
@@ -45,13 +45,20 @@ def measure_own(case: Case) -> None:
     ports = case.summary["ports"]
     loads, analysis = bench(case.summary)
     with_block, without = loads + block(ports, case.file), loads + resistors(ports)
+    start_s, empty_start_s = simulate([with_block, without], "op", folder)
+    circuits = [with_block, without]
+    if case.peer and case.peer_status == 0:
+        circuits.append([".include peer.sp", f"X1 {nodes(ports)} s_equivalent", *loads])
+    tran_s, empty_s, *peer_s = simulate(circuits, analysis, folder, SUBCIRCUIT_LIMIT_S)
+    if peer_s:
+        case.peer["tran_s"] = peer_s[0]
     case.figures = {
         "alone_s": alone.seconds,
         "fit_s": paired.seconds,
         "megabytes": paired.megabytes,
-        "start_s": simulate(with_block, "op", folder) - simulate(without, "op", folder),
-        "tran_s": simulate(with_block, analysis, folder),
-        "empty_s": simulate(without, analysis, folder),
+        "start_s": start_s - empty_start_s,
+        "tran_s": tran_s,
+        "empty_s": empty_s,
     }
 
 
@@ -63,18 +70,14 @@ def measure_peer(case: Case, limit_s: float) -> None:
     case.peer_status = result.status
     stages = [json.loads(line) for line in result.output.splitlines() if line.startswith("{")]
     case.peer = stages[-1] if stages else {}
-    if case.peer and result.status == 0:
-        loads, analysis = bench(case.summary)
-        circuit = [".include peer.sp", f"X1 {nodes(case.summary['ports'])} s_equivalent", *loads]
-        case.peer["tran_s"] = simulate(circuit, analysis, folder, SUBCIRCUIT_LIMIT_S)
-    print(f"measured {case.name}", file=sys.stderr)
+    print(f"scikit-rf has done {case.name}", file=sys.stderr)
 
 
 def fit_row(case: Case, limit_s: float) -> list[str]:
     own, peer, seconds = case.summary, case.peer, case.figures["fit_s"]
     if case.peer_status == 0:
         peer_time, ratio = f"{peer['seconds']:.3g}", f"{peer['seconds'] / seconds:.0f}"
-    elif case.peer_status == 124:
+    elif case.peer_status == TIME_OUT:
         peer_time, ratio = "time-out", f"over {limit_s / seconds:.0f}"
     else:
         peer_time, ratio = "fails", ""
@@ -113,15 +116,15 @@ def transient_row(case: Case) -> list[str]:
 
 def compare(folder: Path, jobs: int, limit_s: float) -> None:
     found = cases(folder)
-    for case in found:
-        measure_own(case)
     with ThreadPoolExecutor(jobs) as pool:
         list(
             pool.map(
                 lambda case: measure_peer(case, limit_s),
-                sorted(found, key=lambda case: -case.summary["points"]),
+                sorted(found, key=lambda case: -case.file.stat().st_size),
             )
         )
+    for case in found:
+        measure_own(case)
     table(
         "File | Poles + delays | RMS error (target) | Seconds (one thread) | MB | "
         "scikit-rf: poles, error, gain | Its seconds | Times faster",

@@ -3,8 +3,14 @@
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 from runs import ROOT, SHARED, block, fit, nodes, simulate, table
+
+
+def memory_limit_mb(summary: dict[str, Any]) -> float:
+    """Twenty times the samples as doubles, and 200 MB."""
+    return float(20 * 16 * summary["ports"] ** 2 * summary["points"] / 2**20 + 200)
 
 
 def ports(folder: Path) -> None:
@@ -14,22 +20,27 @@ def ports(folder: Path) -> None:
         make = [sys.executable, "-B", str(SHARED / "tools/pdn.py"), "make", str(case)]
         subprocess.run([*make, "--ports", str(count)], check=True)
         file = case / f"plane.s{count}p"
-        result, summary = fit(file, case, threads=2)
-        loads, analysis = [".include loads.inc"], "tran 50p 1u"
-        seconds = simulate(block(count, file) + loads, analysis, case)
-        exact = [".include exact.sp", f"X1 {nodes(count)} exact", *loads]
+        alone, _ = fit(file, case, threads=1)
+        paired, summary = fit(file, case, threads=2)
+        circuits = [block(count, file), [".include exact.sp", f"X1 {nodes(count)} exact"]]
+        loaded = [[*circuit, ".include loads.inc"] for circuit in circuits]
+        # At 128 ports ngspice needs minutes to factorise the block's dense matrix at every step.
+        times = simulate(loaded, "tran 50p 1u", case) if count == 45 else []
         rows.append(
             [
                 str(count),
                 str(summary["order"]),
-                f"{summary['fit_seconds']:.2g}",
+                f"{paired.seconds:.3g} ({alone.seconds:.3g})",
                 f"{summary['enforcement_seconds']:.2g}",
-                f"{result.megabytes:.0f}",
-                f"{seconds:.2g}",
-                f"{simulate(exact, analysis, case):.3g}" if count == 45 else "",
+                f"{paired.megabytes:.0f} ({memory_limit_mb(summary):.0f})",
+                f"{times[0]:.3g} ({times[1]:.3g})" if times else "",
             ]
         )
-    table("Ports | Poles | Fit, s | Passivity, s | MB | Transient, s | Exact circuit, s", rows)
+    table(
+        "Ports | Poles | Seconds (one thread) | Of which passivity | MB (limit) | "
+        "Transient, s (exact circuit)",
+        rows,
+    )
 
 
 def samples(folder: Path) -> None:

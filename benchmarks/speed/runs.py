@@ -11,6 +11,9 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 STEPS = 50_000
+MOST_RUNS = 7
+ENOUGH_S = 6
+TIME_OUT = 124  # The status that `timeout` gives.
 
 
 @dataclass(order=True)
@@ -22,7 +25,6 @@ class Run:
 
 
 def run(command: list[str], folder: Path, limit_s: float = 3600, **settings: str) -> Run:
-    """Status 124 is a time-out."""
     log = folder / "output.txt"
     environment = os.environ | {"SNPICE_CACHE": str(folder / "cache")} | settings
     start = time.perf_counter()
@@ -40,31 +42,49 @@ def run(command: list[str], folder: Path, limit_s: float = 3600, **settings: str
     return Run(seconds, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status), text)
 
 
+def wants_another(runs: list[Run]) -> bool:
+    """Short runs are repeated, and the best one counts."""
+    spent_s = sum(done.seconds for done in runs)
+    return len(runs) < MOST_RUNS and spent_s < ENOUGH_S and all(done.status == 0 for done in runs)
+
+
 def fit(file: Path, folder: Path, threads: int) -> tuple[Run, dict[str, Any]]:
-    """From the file to a passive model in an empty cache; under 2 s, the best of three."""
+    """From the file to a passive model in an empty cache."""
     runs: list[Run] = []
-    while not runs or (len(runs) < 3 and runs[0].seconds < 2):
+    while wants_another(runs):
         for stale in (folder / "cache").glob("*"):
             stale.unlink()
         command = [str(ROOT / "build/cli/snpice"), "fit", "--json", str(file)]
         runs.append(run(command, folder, SNPICE_THREADS=str(threads)))
-        if runs[-1].status != 0:
-            raise RuntimeError(f"{file.name} was not fitted: {runs[-1].output}")
-    return min(runs), json.loads(runs[0].output)
+    if runs[-1].status != 0:
+        raise RuntimeError(f"{file.name} was not fitted: {runs[-1].output}")
+    return min(runs), json.loads(min(runs).output)
 
 
-def simulate(circuit: list[str], analysis: str, folder: Path, limit_s: float = 3600) -> float:
-    """The best of three where a run is short. Infinite at a time-out, and NaN if it aborts."""
+def best_seconds(runs: list[Run]) -> float:
+    if runs[0].status == TIME_OUT:
+        return float("inf")
+    return min(runs).seconds if all("status=0" in done.output for done in runs) else float("nan")
+
+
+def simulate(
+    circuits: list[list[str]], analysis: str, folder: Path, limit_s: float = 3600
+) -> list[float]:
+    """Seconds for each circuit: infinite at a time-out, and NaN if it aborts.
+
+    The circuits take turns, so that a slow spell of the machine falls on all of them.
+    """
     (folder / ".spiceinit").write_text(f"codemodel {ROOT / 'build/plugin/snpice.cm'}\n")
     control = ["set norefvalue", "save v(p0)", analysis, "echo status=$sim_status", "quit"]
-    deck = ["benchmark", *circuit, ".control", *control, ".endc", ".end", ""]
-    (folder / "deck.cir").write_text("\n".join(deck))
-    runs: list[Run] = []
-    while not runs or (len(runs) < 3 and runs[0].seconds < 2):
-        runs.append(run([os.environ.get("NGSPICE", "ngspice"), "-b", "deck.cir"], folder, limit_s))
-    if runs[0].status == 124:
-        return float("inf")
-    return min(runs).seconds if "status=0" in runs[0].output else float("nan")
+    command = [os.environ.get("NGSPICE", "ngspice"), "-b", "deck.cir"]
+    results: list[list[Run]] = [[] for _ in circuits]
+    while any(map(wants_another, results)):
+        for circuit, runs in zip(circuits, results, strict=True):
+            if wants_another(runs):
+                deck = ["benchmark", *circuit, ".control", *control, ".endc", ".end", ""]
+                (folder / "deck.cir").write_text("\n".join(deck))
+                runs.append(run(command, folder, limit_s))
+    return [best_seconds(runs) for runs in results]
 
 
 def nodes(ports: int) -> str:
