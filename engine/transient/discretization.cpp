@@ -11,8 +11,6 @@ namespace {
 
 // Enough for the steps that a simulator takes around the corners of a periodic source.
 constexpr std::size_t kRemembered = 32;
-// Steps are differences of times, so equal ones differ by rounding.
-constexpr double kSameStep = 1e-7;
 
 double guess_highest_hz(const Realization& form) {
   double highest_hz = 0;
@@ -36,17 +34,18 @@ void set_weights(const StateLayout& layout, StepMatrices& step) {
 }
 
 /// A delay tau shorter than the step h sees 1 - tau / h of the change in its channel.
-void add_short_delays(const Realization& form, StepMatrices& step) {
+void add_short_delays(const Realization& form, const StepMatrices& step,
+                      Eigen::MatrixXd& scattering) {
   for (const DelayedTerm& term : form.delayed_terms) {
     const double share = std::max(0.0, 1 - term.delay_s / step.step_s);
-    step.scattering(term.output, term.input) += share * step.channel_gains[term.channel];
+    scattering(term.output, term.input) += share * step.channel_gains[term.channel];
   }
   for (const TapTable::Run& run : form.taps.runs()) {
     const double spacings = step.step_s / form.taps.spacing_s();
     const double last_tap = std::min(spacings, static_cast<double>(run.end()));
     const auto& within = run.before(static_cast<Eigen::Index>(last_tap) + 1);
-    step.scattering(run.output, run.input) += (within.sum - within.moment / spacings) *
-                                              step.channel_gains[form.pulse_channels[run.input]];
+    scattering(run.output, run.input) += (within.sum - within.moment / spacings) *
+                                         step.channel_gains[form.pulse_channels[run.input]];
   }
 }
 
@@ -61,12 +60,17 @@ StepMatrices discretize(const Realization& form, double step_s, StepRule rule) {
   };
   Eigen::MatrixXd transposed(form.ports(), form.ports());
   read_ramp(form.readouts, transposed.data());
-  step.scattering = form.constants + transposed.transpose();
+  Eigen::MatrixXd scattering = form.constants + transposed.transpose();
   step.channel_gains.resize(form.channels());
   read_ramp(form.channel_readouts, step.channel_gains.data());
   step.channel_gains += form.channel_constants;
-  add_short_delays(form, step);
-  step.nodal = nodal_form(step.scattering, form.reference_ohms);
+  add_short_delays(form, step, scattering);
+  step.nodal = nodal_form(scattering, form.reference_ohms);
+  step.held_scattering = form.constants - scattering;
+  step.wave_current = step.nodal.wave_gain;
+  for (Eigen::Index i = 0; i < form.ports(); ++i) {
+    step.wave_current.row(i) *= -2 / form.reference_ohms[i];
+  }
   return step;
 }
 
@@ -93,9 +97,8 @@ StepRule Discretization::rule_for(double step_s, Integration integration) {
 std::shared_ptr<const StepMatrices> Discretization::matrices(double step_s,
                                                              Integration integration) {
   const StepRule rule = rule_for(step_s, integration);
-  auto found = std::ranges::find_if(recent_, [&](const auto& step) {
-    return step->rule == rule && std::abs(step->step_s - step_s) <= kSameStep * step_s;
-  });
+  auto found = std::ranges::find_if(
+      recent_, [&](const auto& step) { return step->rule == rule && step->has_length(step_s); });
   if (found == recent_.end()) {
     auto made = std::make_shared<const StepMatrices>(discretize(form_, step_s, rule));
     if (recent_.size() == kRemembered) recent_.pop_back();

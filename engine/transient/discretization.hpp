@@ -3,6 +3,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <cmath>
 #include <cstdint>
 #include <map>
 #include <memory>
@@ -23,9 +24,15 @@ struct StepMatrices {
   Eigen::VectorXd decay;  ///< These three are StepWeights, laid out like one port's states.
   Eigen::VectorXd held;
   Eigen::VectorXd ramp;
-  Eigen::VectorXd channel_gains;  ///< The change in each channel per change in its port's wave.
-  Eigen::MatrixXd scattering;     ///< The change in b per change in a; short delays included.
-  NodalForm<Eigen::MatrixXd> nodal;
+  Eigen::VectorXd channel_gains;     ///< The change in each channel per change in its port's wave.
+  NodalForm<Eigen::MatrixXd> nodal;  ///< Of S, the change in b per change in a.
+  Eigen::MatrixXd held_scattering;   ///< The constants less S: what the last a adds to b0.
+  Eigen::MatrixXd wave_current;      ///< The Norton current per b0.
+
+  /// Steps are differences of times, so equal ones differ by rounding.
+  [[nodiscard]] bool has_length(double other_s) const {
+    return std::abs(step_s - other_s) <= 1e-7 * other_s;
+  }
 };
 
 /// Not for use by several threads at once.

@@ -39,23 +39,62 @@ void column_products(const double* columns, std::ptrdiff_t length, std::ptrdiff_
 }
 
 SNPICE_VECTORIZED
-void advance_states(std::ptrdiff_t pairs, std::ptrdiff_t reals, const double* decay,
-                    const double* state, const double* gain, double input, double* __restrict out) {
-  double* __restrict imaginary = out + pairs;
-  for (std::ptrdiff_t k = 0; k < pairs; ++k) {
-    const std::ptrdiff_t m = pairs + k;
-    out[k] = gain[k] * input + decay[k] * state[k] - decay[m] * state[m];
-    imaginary[k] = gain[m] * input + decay[k] * state[m] + decay[m] * state[k];
+void add_product(std::ptrdiff_t size, double scale, const double* matrix, const double* x,
+                 double* out) {
+  std::ptrdiff_t i = 0;
+  for (; i + 2 * kPack <= size; i += 2 * kPack) {
+    Pack upper{};
+    Pack lower{};
+    for (std::ptrdiff_t j = 0; j < size; ++j) {
+      upper += packs(matrix + i + size * j)[0] * x[j];
+      lower += packs(matrix + i + size * j)[1] * x[j];
+    }
+    packs(out + i)[0] += scale * upper;
+    packs(out + i)[1] += scale * lower;
   }
-  for (std::ptrdiff_t m = 2 * pairs; m < 2 * pairs + reals; ++m) {
-    imaginary[m - pairs] = gain[m] * input + decay[m] * state[m];
+  for (; i < size; ++i) {
+    double sum = 0;
+    for (std::ptrdiff_t j = 0; j < size; ++j) sum += matrix[i + size * j] * x[j];
+    out[i] += scale * sum;
   }
 }
 
 SNPICE_VECTORIZED
-void add_scaled(std::ptrdiff_t length, const double* base, double scale, const double* x,
-                double* __restrict out) {
-  for (std::ptrdiff_t n = 0; n < length; ++n) out[n] = base[n] + scale * x[n];
+void advance_states(std::ptrdiff_t ports, std::ptrdiff_t pairs, std::ptrdiff_t reals,
+                    const double* decay, const double* states, const double* gain,
+                    const double* inputs, double* out) {
+  // Added to every input, so that decaying states never become subnormal numbers, which are slow.
+  constexpr double kTrickle = 1e-100;
+  const std::ptrdiff_t half = pairs / kPack;
+  const std::ptrdiff_t width = 2 * half + reals / kPack;
+  const Pack* decays = packs(decay);
+  const Pack* gains = packs(gain);
+  for (std::ptrdiff_t j = 0; j < ports; ++j) {
+    const double input = inputs[j] + kTrickle;
+    const Pack* state = packs(states) + width * j;
+    Pack* next = packs(out) + width * j;
+    for (std::ptrdiff_t k = 0; k < half; ++k) {
+      const std::ptrdiff_t m = half + k;
+      const Pack real = gains[k] * input + decays[k] * state[k] - decays[m] * state[m];
+      next[m] = gains[m] * input + decays[k] * state[m] + decays[m] * state[k];
+      next[k] = real;
+    }
+    for (std::ptrdiff_t m = 2 * half; m < width; ++m) {
+      next[m] = gains[m] * input + decays[m] * state[m];
+    }
+  }
+}
+
+SNPICE_VECTORIZED
+void add_scaled(std::ptrdiff_t length, std::ptrdiff_t count, const double* bases,
+                const double* scales, const double* x, double* out) {
+  const std::ptrdiff_t size = length / kPack;
+  for (std::ptrdiff_t j = 0; j < count; ++j) {
+    const double scale = scales[j];
+    for (std::ptrdiff_t n = 0; n < size; ++n) {
+      packs(out)[size * j + n] = packs(bases)[size * j + n] + scale * packs(x)[n];
+    }
+  }
 }
 
 SNPICE_VECTORIZED

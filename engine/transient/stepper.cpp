@@ -8,22 +8,15 @@
 namespace snpice {
 namespace {
 
-// Added to every input, so that decaying states never become subnormal numbers, which are slow.
-constexpr double kTrickleVolts = 1e-100;
-
 double reach_s(const Realization& form) {
   double longest_s = form.taps.count() > 0 ? TapGrid::reach_s(form.taps) : 0;
   for (const DelayedTerm& term : form.delayed_terms) longest_s = std::max(longest_s, term.delay_s);
   return longest_s;
 }
 
-/// out += scale * matrix * x. A call to BLAS would cost more than this product of a few ports.
 void add_product(double scale, const Eigen::MatrixXd& matrix, const Eigen::VectorXd& x,
                  Eigen::VectorXd& out) {
-  for (Eigen::Index j = 0; j < x.size(); ++j) {
-    const double factor = scale * x[j];
-    for (Eigen::Index i = 0; i < out.size(); ++i) out[i] += matrix(i, j) * factor;
-  }
+  kernels::add_product(x.size(), scale, matrix.data(), x.data(), out.data());
 }
 
 }  // namespace
@@ -43,42 +36,38 @@ Stepper::Stepper(std::shared_ptr<Discretization> discretization, const Eigen::Ve
       held_states_(states_),
       held_channels_(form_->channels()),
       known_wave_(form_->ports()),
+      idle_current_(form_->ports()),
       current_(form_->ports()),
       drive_(form_->ports()),
       trial_wave_(form_->ports()),
+      wave_change_(form_->ports()),
       signals_(2 * form_->ports() + form_->channels()) {
   add_product(1, discretization_->dc_admittance(), rest_volts, rest_current_);
 }
 
 void Stepper::prepare(double trial_s, Integration integration) {
   if (trial_s == trial_s_ && integration == integration_) return;
-  step_ = discretization_->matrices(trial_s - time_s(), integration);
+  const double step_s = trial_s - time_s();
+  if (!step_ || integration != integration_ || !step_->has_length(step_s)) {
+    step_ = discretization_->matrices(step_s, integration);
+    idle_current_ = rest_current_;
+    add_product(-1, admittance(), rest_volts_, idle_current_);
+  }
   trial_s_ = trial_s;
   integration_ = integration;
+  is_solved_ = false;
   history_.set_trial_time(trial_s);
 
-  advance_with_held_input();
+  kernels::advance_states(form_->ports(), form_->layout.pairs(), form_->layout.reals(),
+                          step_->decay.data(), states_.data(), step_->held.data(),
+                          incident_wave_.data(), held_states_.data());
   kernels::column_products(form_->readouts.data(), held_states_.size(), form_->ports(),
                            held_states_.data(), known_wave_.data());
-  add_product(1, form_->constants, incident_wave_, known_wave_);
+  add_product(1, step_->held_scattering, incident_wave_, known_wave_);
   if (form_->channels() > 0) add_delayed_waves();
-  add_product(-1, step_->scattering, incident_wave_, known_wave_);
-  known_wave_ *= step_->nodal.shrink;
-
-  current_.setZero();
-  add_product(-2, step_->nodal.wave_gain, known_wave_, current_);
-  for (Eigen::Index i = 0; i < current_.size(); ++i) {
-    current_[i] = rest_current_[i] + current_[i] / form_->reference_ohms[i];
-  }
-  add_product(-1, admittance(), rest_volts_, current_);
-}
-
-void Stepper::advance_with_held_input() {
-  for (Eigen::Index j = 0; j < form_->ports(); ++j) {
-    kernels::advance_states(form_->layout.pairs(), form_->layout.reals(), step_->decay.data(),
-                            states_.col(j).data(), step_->held.data(),
-                            incident_wave_[j] + kTrickleVolts, held_states_.col(j).data());
-  }
+  if (step_->nodal.shrink != 1) known_wave_ *= step_->nodal.shrink;
+  current_ = idle_current_;
+  add_product(1, step_->wave_current, known_wave_, current_);
 }
 
 void Stepper::add_delayed_waves() {
@@ -104,16 +93,20 @@ void Stepper::add_delayed_waves() {
 
 void Stepper::solve_waves(const Eigen::VectorXd& volts) {
   const Eigen::Index ports = form_->ports();
-  drive_ = volts - rest_volts_ - known_wave_;
-  trial_wave_.setZero();
-  add_product(1, step_->nodal.wave_gain, drive_, trial_wave_);
+  if (is_solved_ && signals_.head(ports) == volts - rest_volts_) return;
+  is_solved_ = true;
   for (Eigen::Index j = 0; j < ports; ++j) {
     signals_[j] = volts[j] - rest_volts_[j];
+    drive_[j] = signals_[j] - known_wave_[j];
+    trial_wave_[j] = 0;
+  }
+  add_product(1, step_->nodal.wave_gain, drive_, trial_wave_);
+  for (Eigen::Index j = 0; j < ports; ++j) {
     signals_[ports + j] = 2 * trial_wave_[j] - signals_[j];
-    const double change = trial_wave_[j] - incident_wave_[j];
+    wave_change_[j] = trial_wave_[j] - incident_wave_[j];
     for (auto channel = form_->first_channel[j]; channel < form_->first_channel[j + 1]; ++channel) {
       signals_[2 * ports + channel] =
-          held_channels_[channel] + step_->channel_gains[channel] * change;
+          held_channels_[channel] + step_->channel_gains[channel] * wave_change_[j];
     }
   }
 }
@@ -126,11 +119,8 @@ double Stepper::review(const Eigen::VectorXd& volts) {
 
 double Stepper::accept(const Eigen::VectorXd& volts) {
   solve_waves(volts);
-  for (Eigen::Index j = 0; j < form_->ports(); ++j) {
-    kernels::add_scaled(states_.rows(), held_states_.col(j).data(),
-                        trial_wave_[j] - incident_wave_[j], step_->ramp.data(),
-                        states_.col(j).data());
-  }
+  kernels::add_scaled(states_.rows(), states_.cols(), held_states_.data(), wave_change_.data(),
+                      step_->ramp.data(), states_.data());
   incident_wave_.swap(trial_wave_);
   for (Eigen::Index channel = 0; channel < form_->channels(); ++channel) {
     history_.trial_value(channel) = signals_[2 * form_->ports() + channel];

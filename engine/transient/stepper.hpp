@@ -46,7 +46,6 @@ class Stepper {
   double accept(const Eigen::VectorXd& volts);
 
  private:
-  void advance_with_held_input();
   void add_delayed_waves();
   void solve_waves(const Eigen::VectorXd& volts);
 
@@ -67,11 +66,14 @@ class Stepper {
   std::shared_ptr<const StepMatrices> step_;
   Eigen::MatrixXd held_states_;
   Eigen::VectorXd held_channels_;
-  Eigen::VectorXd known_wave_;  ///< The b0 of b = S a + b0.
+  Eigen::VectorXd known_wave_;    ///< The b0 of b = S a + b0.
+  Eigen::VectorXd idle_current_;  ///< The current where b0 is zero.
   Eigen::VectorXd current_;
   Eigen::VectorXd drive_;
   Eigen::VectorXd trial_wave_;
+  Eigen::VectorXd wave_change_;
   Eigen::VectorXd signals_;  ///< As StepControl takes them.
+  bool is_solved_ = false;   ///< Whether those three belong to this trial time.
 };
 
 }  // namespace snpice
