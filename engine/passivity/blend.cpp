@@ -6,20 +6,11 @@
 
 #include "engine/core/error.hpp"
 #include "engine/model/response.hpp"
+#include "engine/model/scaling.hpp"
 #include "engine/passivity/gain_bounds.hpp"
 
 namespace snpice {
 namespace {
-
-void scale(Model& model, double factor) {
-  for (Entry& entry : model.entries) {
-    for (Term& term : entry.terms) {
-      term.constant *= factor;
-      for (Complex& residue : term.residues) residue *= factor;
-    }
-    for (double& weight : entry.taps.weights) weight *= factor;
-  }
-}
 
 /// Adds dc p / (s + p) to each entry, at its first delay, so that nothing arrives earlier for it.
 void add_lowpass(Model& model, const Eigen::MatrixXd& dc, double p) {

@@ -1,6 +1,6 @@
 #include "engine/passivity/methods.hpp"
 
-#include "engine/linear/layout.hpp"
+#include "engine/model/scaling.hpp"
 #include "engine/passivity/excess.hpp"
 #include "engine/passivity/splitting.hpp"
 
@@ -15,10 +15,7 @@ void add_least_loss(Model& model, Form form) {
     }
     return;
   }
-  const Layout layout = layout_of(model, true);
-  Coefficients coefficients = coefficients_of(model, layout);
-  for (Eigen::MatrixXd& group : coefficients) group *= 1 - 2 * kLeastMargin;
-  model = assemble(layout, coefficients);
+  scale(model, 1 - 2 * kLeastMargin);
 }
 
 }  // namespace

@@ -36,6 +36,23 @@ BOOST_AUTO_TEST_CASE(parallel_for_visits_each_item_once_and_passes_on_errors) {
   BOOST_TEST(error_of(failing) == "stop");
 }
 
+BOOST_AUTO_TEST_CASE(a_team_runs_nested_loops_and_outlives_their_errors) {
+  const ThreadTeam team;
+  const auto failing = [] {
+    parallel_for(8, [](auto i) {
+      parallel_for(8, [i](auto j) {
+        if (i == 5 && j == 3) throw Error("stop");
+      });
+    });
+  };
+  for (int round = 0; round < 200; ++round) {
+    BOOST_TEST(error_of(failing) == "stop");
+    std::vector<int> visits(63);
+    parallel_for(7, [&](auto i) { parallel_for(9, [&](auto j) { ++visits[9 * i + j]; }); });
+    BOOST_TEST(std::ranges::count(visits, 1) == 63);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(linear_algebra_leaves_no_thread_behind) {
   const Eigen::MatrixXd a = Eigen::MatrixXd::Random(300, 200);
   const Eigen::MatrixXd r = qr_triangle(a);

@@ -1,1 +1,1 @@
-test_programs += {'core': {'sources': files('core_test.cpp', 'numerics_test.cpp')}}
+test_programs += {'core': {'sources': files('core_test.cpp', 'kernels_test.cpp', 'numerics_test.cpp')}}

@@ -87,16 +87,6 @@ double swept_gain(const Model& model, double band_hz) {
   return largest;
 }
 
-void scale(Model& model, double factor) {
-  for (Entry& entry : model.entries) {
-    for (Term& term : entry.terms) {
-      term.constant *= factor;
-      for (Complex& residue : term.residues) residue *= factor;
-    }
-    for (double& weight : entry.taps.weights) weight *= factor;
-  }
-}
-
 void add_noise(NetworkData& data, double rms, unsigned seed) {
   std::mt19937 random(seed);
   std::normal_distribution<double> normal(0, rms / std::sqrt(2));

@@ -34,8 +34,6 @@ double rms_error(const Model& model, const NetworkData& data);
 /// The largest singular value on a fine grid to three times `band_hz`, and a coarser one beyond.
 double swept_gain(const Model& model, double band_hz);
 
-void scale(Model& model, double factor);
-
 /// Adds Gaussian noise of this RMS size to every value.
 void add_noise(NetworkData& data, double rms, unsigned seed);
 

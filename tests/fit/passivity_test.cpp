@@ -1,5 +1,6 @@
 // The proof by bounds and the default enforcement, against sweeps and the Hamiltonian test.
 #include "engine/model/response.hpp"
+#include "engine/model/scaling.hpp"
 #include "engine/passivity/blend.hpp"
 #include "engine/passivity/check.hpp"
 #include "engine/passivity/enforce.hpp"
