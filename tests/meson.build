@@ -27,7 +27,8 @@ foreach name, program : test_programs
       dependencies: [test_support, program.get('dependencies', [])],
     ),
     depends: program.get('depends', []),
-    env: {'SNPICE_SOURCE_ROOT': meson.project_source_root()},
+    # Meson would fill new memory with a different byte on every run.
+    env: {'SNPICE_SOURCE_ROOT': meson.project_source_root(), 'MALLOC_PERTURB_': '165'},
     timeout: 1200,
   )
 endforeach

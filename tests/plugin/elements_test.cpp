@@ -65,8 +65,9 @@ struct Comparison : DeckFixture {
     const auto deck = [&](std::string_view definition, std::string_view name) {
       return fmt::format("{}{}X1 {} {}\n", definition, bench, nodes, name);
     };
-    const Simulation own =
-        simulate(folder, deck(original, "original"), {"tran 2p 14n", "tran 1n 14n"});
+    // In a second analysis, ngspice's own line reads memory that it never wrote.
+    const Simulation own = simulate(folder, deck(original, "original"), {"tran 2p 14n"});
+    const Simulation own_coarse = simulate(folder, deck(original, "original"), {"tran 1n 14n"});
     const Simulation run =
         simulate(folder, deck(block, "block"),
                  {"tran 1p 14n", "tran 1n 14n", "option method=gear", "tran 1p 14n",
@@ -83,14 +84,14 @@ struct Comparison : DeckFixture {
       BOOST_TEST_CONTEXT(signal) {
         BOOST_TEST(error(run.result(0)) < kWithin);
         BOOST_TEST(error(run.result(2)) < kWithin);
-        BOOST_TEST(error(run.result(1)) < error(own.result(1)));
+        BOOST_TEST(error(run.result(1)) < error(own_coarse.result()));
         BOOST_TEST(share * error(run.result(1)) < 4 * kWithin);
         BOOST_TEST(share * error(run.result(3)) < kWithin);
         BOOST_TEST_MESSAGE(fmt::format(
             "{}: fine {:.2g}, Gear {:.2g}, coarse {:.2g}, tightened {:.2g}, own elements coarse "
             "{:.2g}",
             signal, error(run.result(0)), error(run.result(2)), share * error(run.result(1)),
-            share * error(run.result(3)), share * error(own.result(1))));
+            share * error(run.result(3)), share * error(own_coarse.result())));
       }
     }
   }
