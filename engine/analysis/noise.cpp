@@ -4,9 +4,9 @@
 
 namespace snpice {
 
-Eigen::VectorXd roughness(const NetworkData& data, Eigen::Index k) {
+Eigen::VectorXcd scatter(const NetworkData& data, Eigen::Index k) {
   constexpr Eigen::Index kSpan = 5;
-  if (data.points() < kSpan) return Eigen::VectorXd::Zero(data.samples.rows());
+  if (data.points() < kSpan) return Eigen::VectorXcd::Zero(data.samples.rows());
   const Eigen::Index first = std::clamp<Eigen::Index>(k - 2, 0, data.points() - kSpan);
   const auto& f = data.frequency_hz;
   const double width = f[first + kSpan - 1] - f[first];
@@ -18,7 +18,11 @@ Eigen::VectorXd roughness(const NetworkData& data, Eigen::Index k) {
     }
   }
   factors.stableNormalize();
-  return data.samples.middleCols(first, kSpan).lazyProduct(factors).cwiseAbs2().cwiseSqrt();
+  return data.samples.middleCols(first, kSpan).lazyProduct(factors);
+}
+
+Eigen::VectorXd roughness(const NetworkData& data, Eigen::Index k) {
+  return scatter(data, k).cwiseAbs2().cwiseSqrt();
 }
 
 double usual_roughness(const NetworkData& data) {

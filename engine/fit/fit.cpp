@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "engine/analysis/gabor.hpp"
+#include "engine/analysis/noise.hpp"
 #include "engine/analysis/traits.hpp"
 #include "engine/analysis/turns.hpp"
 #include "engine/core/error.hpp"
@@ -16,6 +17,7 @@
 #include "engine/fit/attempts.hpp"
 #include "engine/fit/matching.hpp"
 #include "engine/fit/plain_fit.hpp"
+#include "engine/fit/true_frequencies.hpp"
 #include "engine/fit/verdict.hpp"
 
 namespace snpice {
@@ -129,13 +131,19 @@ std::optional<Candidate> attempt_matched(FitJob& job) {
   if (!job.enforce || !options.weight.automatic || options.weight.relative ||
       !options.sensitivity.empty() || options.form != Form::kScattering ||
       options.enforce != Enforcement::kAuto || job.transients != nullptr ||
+      options.method == Method::kSubspace ||
       (options.delays != DelayUse::kAuto && options.delays != DelayUse::kOff)) {
     return std::nullopt;
   }
-  const auto matched = on_matched_references(job.data, options.tol);
+  auto matched = on_matched_references(job.data, options.tol);
   if (!matched) return std::nullopt;
+  if (auto hz = true_frequencies(*matched)) matched->frequency_hz = std::move(*hz);
   FitJob inner{*matched, options, job.progress};
-  if (plan(inner, 0.5 * options.tol).clipping_error > 10 * options.tol) return std::nullopt;
+  // Loads cancel most of the impedance at their series resonances, so clean data is followed
+  // closely.
+  const double tol =
+      std::clamp(3 * usual_roughness(*matched), 0.15 * options.tol, 0.5 * options.tol);
+  if (plan(inner, tol).clipping_error > 10 * options.tol) return std::nullopt;
   inner.reciprocal = job.reciprocal;
   inner.enforce = true;
   if (estimated_order(inner.turns) > kTapsBreakEven) return std::nullopt;

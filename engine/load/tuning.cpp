@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "engine/analysis/noise.hpp"
 #include "engine/core/parallel.hpp"
@@ -85,6 +86,7 @@ Tuning tune(const NetworkData& data, const Loads& loads, FitOptions options,
         relative_error(loaded_impedance(loads, fitted.model, data.frequency_hz), reference);
     const double worst = error.maxCoeff();
     best.round_errors.push_back(worst);
+    const double earlier_error = round == 1 ? std::numeric_limits<double>::infinity() : best.error;
     ++idle;
     if (round == 1 || worst <= tuning.goal ||
         (worst < best.error && cost(worst, fitted.model) < cost(best.error, best.fitted.model))) {
@@ -93,7 +95,8 @@ Tuning tune(const NetworkData& data, const Loads& loads, FitOptions options,
       best.error = worst;
       idle = 0;
     }
-    if (worst <= tuning.goal) break;
+    const bool settled = best.error <= 2 * tuning.goal && !(worst < 0.9 * earlier_error);
+    if (worst <= tuning.goal || settled) break;
     refine(options.sensitivity, error, tuning.goal);
   }
   return best;
