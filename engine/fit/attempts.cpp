@@ -54,7 +54,23 @@ bool rings_on(const ResidueFit& fit, const FitJob& job) {
   return error > (narrow ? 1.5 : 10) * job.goal;
 }
 
-Candidate finish_plain(FitJob& job, const FitProblem& problem, const ResidueFit& fit) {
+/// `fit` with spare poles. What they gain is spent on a higher price for gain out of band, since
+/// removing that gain afterwards costs far more.
+ResidueFit with_room(FitProblem& problem, const ResidueFit& fit) {
+  const Layout layout = problem.plain_layout(with_spare_poles(fit.layout.poles, problem.norm));
+  const double accuracy = problem.norm.accuracy;
+  ResidueFit best = fit_residues(problem, layout);
+  for (int raise = 0; raise < 3; ++raise) {
+    problem.norm.accuracy *= 5;
+    ResidueFit quieter = fit_residues(problem, layout);
+    if (quieter.error() > fit.error()) break;
+    best = std::move(quieter);
+  }
+  problem.norm.accuracy = accuracy;
+  return best;
+}
+
+Candidate finish_plain(FitJob& job, FitProblem& problem, const ResidueFit& fit) {
   if (!job.enforce || job.options.order > 0) return finish(job, fit.model(), problem.norm);
 
   // Spare poles come first where the gain is far above 1, and second where enforcement cost much.
@@ -64,9 +80,7 @@ Candidate finish_plain(FitJob& job, const FitProblem& problem, const ResidueFit&
     bare = finish(job, fit.model(), problem.norm);
     if (bare->error <= allowed && bare->weighted_error <= 2 * allowed) return *bare;
   }
-  const ResidueFit roomier =
-      fit_residues(problem, problem.plain_layout(with_spare_poles(fit.layout.poles, problem.norm)));
-  Candidate spared = finish(job, roomier.model(), problem.norm);
+  Candidate spared = finish(job, with_room(problem, fit).model(), problem.norm);
   const bool helps = !bare || spared.weighted_error < 0.95 * bare->weighted_error;
   return helps ? spared : *bare;
 }
