@@ -19,7 +19,8 @@ namespace {
 // OpenBLAS keeps a fixed number of work buffers.
 constexpr long kMostThreads = 32;
 
-// Waking a thread costs more than most loops, so an idle one watches for this long before it sleeps.
+// Waking a thread costs more than most loops, so an idle one watches for this long before it
+// sleeps.
 constexpr std::chrono::microseconds kWatchTime(2000);
 
 thread_local ThreadTeam::Board* current_board = nullptr;

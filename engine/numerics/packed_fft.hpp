@@ -2,7 +2,8 @@
 // FFTs that Debian 12 packages are scalar, at a quarter of this speed, or under the GPL.
 //
 // N real samples are taken as H = N / 2 complex ones. One radix-4 step splits those into four
-// transforms of H / 4 points, which Stockham's algorithm does side by side in the lanes of a vector.
+// transforms of H / 4 points, which Stockham's algorithm does side by side in the lanes of a
+// vector.
 #pragma once
 
 #include <cstddef>

@@ -36,7 +36,8 @@ WindowSeries window_series() {
     const double angle = pi * (node + 0.5) / (kDegree + 1);
     for (int i = 0; i < TrigSum::kWidth; ++i) {
       const double value = window((1 + std::cos(angle)) / 2 + kReach - 1 - i) / (kDegree + 1);
-      for (int n = 0; n <= kDegree; ++n) series(i, n) += (n > 0 ? 2 : 1) * value * std::cos(n * angle);
+      for (int n = 0; n <= kDegree; ++n)
+        series(i, n) += (n > 0 ? 2 : 1) * value * std::cos(n * angle);
     }
   }
   return series;
@@ -45,7 +46,8 @@ WindowSeries window_series() {
 /// The sum of the series at `t`, from -1 to 1.
 SNPICE_VECTORIZED
 void sum_series(const double* series, double t, double* weights) {
-  Pack sums[kWindowPacks] = {};  // NOLINT(modernize-avoid-c-arrays): std::array drops the attributes.
+  Pack sums[kWindowPacks] =
+      {};  // NOLINT(modernize-avoid-c-arrays): std::array drops the attributes.
   double before = t;
   double term = 1;
   for (int n = 0; n <= kDegree; ++n) {
@@ -120,7 +122,8 @@ Eigen::VectorXd TrigSum::adjoint(const std::vector<Stencil>& at,
     const Stencil& point = at[k];
     const Complex value = (point.mirrored ? std::conj(values(k)) : values(k)) * conj(point.phase);
     const Eigen::Array2d parts(value.real(), value.imag());
-    Eigen::Map<Eigen::Array<double, 2, kWidth>> near(reinterpret_cast<double*>(&padded(point.first)));
+    Eigen::Map<Eigen::Array<double, 2, kWidth>> near(
+        reinterpret_cast<double*>(&padded(point.first)));
 #pragma GCC unroll 14
     for (int i = 0; i < kWidth; ++i) near.col(i) += point.weights[i] * parts;
   }
@@ -132,7 +135,9 @@ Eigen::VectorXd TrigSum::adjoint(const std::vector<Stencil>& at,
   bins(half) = 2 * bins(half).real();
   const Eigen::VectorXd grid = inverse_real_fft(bins);
   Eigen::VectorXd c(count);
-  for (Index n = 0; n < count; ++n) { c(n) = static_cast<double>(half) * grid(slot(first + n)) * correction_(first + n); }
+  for (Index n = 0; n < count; ++n) {
+    c(n) = static_cast<double>(half) * grid(slot(first + n)) * correction_(first + n);
+  }
   return c;
 }
 

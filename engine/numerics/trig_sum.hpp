@@ -37,7 +37,8 @@ class TrigSum {
                                        Eigen::Index first) const;
 
   static Complex read(const Eigen::VectorXcd& table, const Stencil& at) {
-    const Eigen::Map<const Eigen::Matrix<double, 2, kWidth>> near(reinterpret_cast<const double*>(&table(at.first)));
+    const Eigen::Map<const Eigen::Matrix<double, 2, kWidth>> near(
+        reinterpret_cast<const double*>(&table(at.first)));
     Eigen::Vector2d even = Eigen::Vector2d::Zero();
     Eigen::Vector2d odd = Eigen::Vector2d::Zero();
 #pragma GCC unroll 7
@@ -56,7 +57,9 @@ class TrigSum {
 
  private:
   /// The grid index that holds coefficient `n`, counted from the middle of the run.
-  [[nodiscard]] Eigen::Index slot(Eigen::Index n) const { return n - middle_ + (n < middle_ ? size_ : 0); }
+  [[nodiscard]] Eigen::Index slot(Eigen::Index n) const {
+    return n - middle_ + (n < middle_ ? size_ : 0);
+  }
 
   Eigen::Index size_ = 0;
   Eigen::Index middle_ = 0;

@@ -26,7 +26,10 @@ using Eigen::VectorXd;
 std::vector<Complex> spread_poles(int pairs, std::mt19937& random) {
   std::uniform_real_distribution<double> part(0.05, 0.5);
   std::vector<Complex> poles{-part(random), -2 - part(random)};
-  for (int k = 1; k <= pairs; ++k) poles.push_back({-part(random), k + part(random)});
+  for (int k = 1; k <= pairs; ++k) {
+    const double damping = part(random);
+    poles.emplace_back(-damping, k + part(random));
+  }
   return poles;
 }
 
