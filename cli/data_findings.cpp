@@ -9,6 +9,7 @@
 #include "engine/analysis/quality.hpp"
 #include "engine/analysis/turns.hpp"
 #include "engine/core/text.hpp"
+#include "engine/waveform/waveforms.hpp"
 
 namespace snpice::cli {
 namespace {
@@ -174,7 +175,10 @@ void add_connections(const NetworkData& data, Findings& findings) {
 Findings examine_data(const std::filesystem::path& file, const NetworkData& data, double tol) {
   Findings findings;
   findings.overview.title = file.filename().string();
-  for (const auto& warning : data.warnings) doubt(findings, report::Grade::kDoubtful, warning);
+  for (const auto& warning : data.warnings) {
+    const bool routine = warning.starts_with(kBandNote);
+    doubt(findings, routine ? report::Grade::kGood : report::Grade::kDoubtful, warning);
+  }
   add_band(data, findings);
   add_grades(data, tol, findings);
   add_connections(data, findings);

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/core/text.hpp"
+#include "engine/waveform/waveforms.hpp"
 
 namespace snpice::cli {
 namespace {
@@ -23,7 +24,10 @@ void judge(const FitSummary& summary, report::Overview& overview) {
                 "It is not passive: its gain reaches {:.4g}, so some loads "
                 "can make it unstable.",
                 summary.sigma_max);
-  const bool good = accurate && summary.passive && summary.warnings.empty();
+  const bool good =
+      accurate && summary.passive && std::ranges::all_of(summary.warnings, [](const auto& warning) {
+        return warning.starts_with(kBandNote);
+      });
   overview.grade = good ? report::Grade::kGood : report::Grade::kDoubtful;
   if (poor) overview.grade = report::Grade::kBad;
 }

@@ -122,10 +122,10 @@ void fill_samples(std::vector<Experiment> experiments, const FitOptions& options
     data.frequency_hz.push_back(static_cast<double>(bin) * bin_hz);
   }
   data.samples = data.samples.rightCols(data.points()).eval();
-  data.warnings.push_back(fmt::format(
-      "The excitation covers {} to {}, so nothing is known of the network outside that band.",
-      format_quantity(static_cast<double>(band.first) * bin_hz, "Hz"),
-      format_quantity(data.frequency_hz.back(), "Hz")));
+  data.warnings.push_back(
+      fmt::format("{} {} to {}, so nothing is known of the network outside that band.", kBandNote,
+                  format_quantity(static_cast<double>(band.first) * bin_hz, "Hz"),
+                  format_quantity(data.frequency_hz.back(), "Hz")));
   if (step_s >= 1e-3) {
     data.warnings.push_back(
         fmt::format("The time step is read as {}. If the unit is not seconds, "

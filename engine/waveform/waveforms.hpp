@@ -12,6 +12,9 @@
 
 namespace snpice {
 
+/// Starts the one warning that all waveforms get, which is no fault.
+inline constexpr std::string_view kBandNote = "The excitation covers";
+
 /// Whether a file that starts with these `bytes` holds waveforms.
 bool looks_like_waveforms(std::string_view bytes);
 

@@ -39,6 +39,21 @@ BOOST_AUTO_TEST_CASE(a_missing_input_fails_and_is_named) {
 BOOST_AUTO_TEST_SUITE_END()
 BOOST_FIXTURE_TEST_SUITE(check, Workplace)
 
+BOOST_AUTO_TEST_CASE(sound_waveforms_and_their_model_are_good) {
+  std::string text = "time,a1,b1\n";
+  for (int n = 0; n < 400; ++n) {
+    const double pulse = std::exp(-std::pow(n / 8.0 - 6, 2));
+    text += fmt::format("{},{},{}\n", n * 1e-12, pulse, pulse / 3);
+  }
+  write("load.csv", text);
+  BOOST_TEST(snpice({"fit", "load.csv", "-o", "load.json"}).status == 0);
+  for (const char* name : {"load.csv", "load.json"}) {
+    const Answer answer = snpice({"check", name, "--json"});
+    BOOST_TEST(answer.json()["grade"] == "good", answer.out);
+    BOOST_TEST(contains(answer.out, "The excitation covers"));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_good_file_is_described_and_its_lines_run) {
   write_lines("Two Lines.s4p", 2);
   const auto found = snpice({"check", "Two Lines.s4p", "--json"}).json();
