@@ -56,14 +56,15 @@ def samples(folder: Path) -> None:
             file = folder / f"resampled{source.suffix}"
             export = [str(ROOT / "build/cli/snpice"), "export", "--quiet", str(source)]
             subprocess.run([*export, "--points", str(count), "-o", str(file)], check=True)
-            runs.append(fit(file, folder, threads=2)[0])
-        few, many = runs
+            runs.append(fit(file, folder, threads=2))
+        (few, _), (many, summary) = runs
         rows.append(
             [
                 name,
                 str(points),
                 f"{many.seconds / few.seconds:.1f}",
                 f"{many.megabytes / few.megabytes:.1f}",
+                f"{many.megabytes:.0f} ({memory_limit_mb(summary):.0f})",
             ]
         )
-    table("Model of | Samples | 10 times the samples: time | Memory", rows)
+    table("Model of | Samples | 10 times the samples: time | Memory | MB (limit)", rows)

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/analysis/frequency_scatter.hpp"
+#include "engine/core/error.hpp"
 #include "engine/fit/pole_edits.hpp"
 #include "engine/fit/responses.hpp"
 #include "engine/model/pole_basis.hpp"
@@ -162,12 +163,7 @@ class SlipSearch {
   std::vector<Complex> poles_;
 };
 
-}  // namespace
-
-std::optional<std::vector<double>> true_frequencies(const NetworkData& data) {
-  if (data.points() > kMostSlips) return std::nullopt;
-  const double scatter = frequency_scatter(data);
-  if (scatter < kLeastScatter) return std::nullopt;
+std::optional<std::vector<double>> search_slips(const NetworkData& data, double scatter) {
   SlipSearch search(data, scatter);
   std::optional<std::vector<double>> best;
   double least = kNearEnough;
@@ -186,6 +182,19 @@ std::optional<std::vector<double>> true_frequencies(const NetworkData& data) {
     least = std::min(least, left);
   }
   return best;
+}
+
+}  // namespace
+
+std::optional<std::vector<double>> true_frequencies(const NetworkData& data) {
+  if (data.points() > kMostSlips) return std::nullopt;
+  const double scatter = frequency_scatter(data);
+  if (scatter < kLeastScatter) return std::nullopt;
+  try {
+    return search_slips(data, scatter);
+  } catch (const Error&) {
+    return std::nullopt;  // A decomposition failed, and the listed frequencies still serve.
+  }
 }
 
 }  // namespace snpice
