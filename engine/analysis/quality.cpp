@@ -78,10 +78,14 @@ QualityFigure causality_of(const NetworkData& data) {
       entry.worst_point = k;
     }
   }
-  const auto share = [](const Turning& t) { return t.total > 0 ? t.clockwise / t.total : 1; };
+  // Less is the rounding of a constant entry, which turns either way.
+  constexpr double kLeastTurning = 1e-22;
+  const auto share = [](const Turning& t) {
+    return t.total > kLeastTurning ? t.clockwise / t.total : 1;
+  };
   const auto worst = std::ranges::min_element(entries, {}, share);
   const Index n = worst - entries.begin();
-  QualityFigure figure{.worst = worst->total > 0 ? worst->worst / worst->total : 0,
+  QualityFigure figure{.worst = worst->total > kLeastTurning ? worst->worst / worst->total : 0,
                        .worst_hz = data.frequency_hz[worst->worst_point],
                        .row = n % data.ports(),
                        .column = n / data.ports()};

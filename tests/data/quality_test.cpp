@@ -28,6 +28,12 @@ NetworkData lines(int ports, const std::vector<std::pair<int, int>>& ends) {
 
 }  // namespace
 
+BOOST_AUTO_TEST_CASE(a_constant_with_rounding_errors_is_causal) {
+  const NetworkData data{
+      {0, 1, 2, 3, 4, 5, 6, 7}, {50}, 0.3 + 1e-14 * Eigen::ArrayXXcd::Random(1, 8), {}};
+  BOOST_TEST(grade_quality(data).causality.percent == 100);
+}
+
 BOOST_AUTO_TEST_CASE(grades_find_a_planted_fault) {
   NetworkData data = lines(2, {{0, 1}});
   const Quality clean = grade_quality(data);
