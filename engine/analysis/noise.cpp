@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/core/parallel.hpp"
+
 namespace snpice {
 
 Eigen::VectorXcd scatter(const NetworkData& data, Eigen::Index k) {
@@ -18,7 +20,8 @@ Eigen::VectorXcd scatter(const NetworkData& data, Eigen::Index k) {
     }
   }
   factors.stableNormalize();
-  return data.samples.middleCols(first, kSpan).lazyProduct(factors);
+  const auto term = [&](Eigen::Index a) { return factors(a) * data.samples.col(first + a); };
+  return term(0) + term(1) + term(2) + term(3) + term(4);
 }
 
 Eigen::VectorXd roughness(const NetworkData& data, Eigen::Index k) {
@@ -27,9 +30,9 @@ Eigen::VectorXd roughness(const NetworkData& data, Eigen::Index k) {
 
 double usual_roughness(const NetworkData& data) {
   Eigen::VectorXd sizes(std::min<Eigen::Index>(data.points(), 60));
-  for (Eigen::Index n = 0; n < sizes.size(); ++n) {
+  parallel_for(sizes.size(), [&](Eigen::Index n) {
     sizes(n) = roughness(data, n * data.points() / sizes.size()).maxCoeff();
-  }
+  });
   std::ranges::sort(sizes);
   return sizes(2 * sizes.size() / 3);
 }

@@ -32,16 +32,20 @@ struct Loop {
   int depth;
   std::atomic<std::ptrdiff_t> next = 0;
   int guests = 0;  ///< Threads in it besides its owner. The board's mutex guards this.
-  std::atomic<bool> failed = false;
+  std::mutex failure_mutex{};
+  std::ptrdiff_t failed_at = count;
   std::exception_ptr failure{};
 
   void work() noexcept {
     const int outer_depth = current_depth;
     current_depth = depth;
+    std::ptrdiff_t i = 0;
     try {
-      for (auto i = next++; i < count; i = next++) body(i);
+      for (i = next++; i < count; i = next++) body(i);
     } catch (...) {
-      if (!failed.exchange(true)) failure = std::current_exception();
+      const std::scoped_lock lock(failure_mutex);
+      if (i < failed_at) failure = std::current_exception();
+      failed_at = std::min(failed_at, i);
       next = count;
     }
     current_depth = outer_depth;

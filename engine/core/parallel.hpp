@@ -25,8 +25,8 @@ class ThreadTeam {
   std::unique_ptr<Board> board_;
 };
 
-/// Calls `body(i)` for each i in [0, count), in any order, and rethrows the first exception.
-/// Loops may be nested. Outside a team, a loop has one of its own.
+/// Calls `body(i)` for each i in [0, count), in any order, and rethrows the exception of the lowest
+/// i. Loops may be nested. Outside a team, a loop has one of its own.
 void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t)>& body);
 
 /// The same over ranges [begin, end) of `grain` items. The ranges do not depend on the number of

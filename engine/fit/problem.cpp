@@ -16,22 +16,23 @@ FitProblem::FitProblem(const NetworkData& data, ErrorNorm norm, bool reciprocal)
       reciprocal(reciprocal),
       norm(std::move(norm)),
       entries(distinct_entries(data.ports(), reciprocal)) {
-  const std::vector<double> all_hz = this->norm.guarded_hz();
-  values.setZero(std::ssize(all_hz), std::ssize(entries));
   const Layout mirror{reference_ohms, {}, {}, reciprocal, {}};
-  for (Index e = 0; e < values.cols(); ++e) {
-    values.col(e).head(points()) =
-        0.5 * (data.samples.row(entries[e]) + data.samples.row(mirror.twin(entries[e])));
-  }
-  // In a small gap above DC, there are better guesses than zero.
-  if (!this->norm.reaches_dc()) return;
-  for (Index k = points(); k < values.rows() && all_hz[k] < all_hz.front(); ++k) {
-    for (Index e = 0; e < values.cols(); ++e) {
-      const auto& dc = this->norm.dc;
-      values(k, e) =
-          dc ? bridge_to_dc(data, entries[e], (*dc)(entries[e]), all_hz[k]) : values(0, e).real();
+  const std::vector<double> all_hz = this->norm.guarded_hz();
+  const bool reaches_dc = this->norm.reaches_dc();
+  const auto& dc = this->norm.dc;
+  values.resize(std::ssize(all_hz), std::ssize(entries));
+  parallel_ranges(values.cols(), 128, [&](Index begin, Index end) {
+    for (Index e = begin; e < end; ++e) {
+      values.col(e).head(points()) =
+          0.5 * (data.samples.row(entries[e]) + data.samples.row(mirror.twin(entries[e])));
+      values.col(e).tail(values.rows() - points()).setZero();
+      // In a small gap above DC, there are better guesses than zero.
+      for (Index k = points(); reaches_dc && k < values.rows() && all_hz[k] < all_hz.front(); ++k) {
+        values(k, e) =
+            dc ? bridge_to_dc(data, entries[e], (*dc)(entries[e]), all_hz[k]) : values(0, e).real();
+      }
     }
-  }
+  });
 }
 
 Layout FitProblem::layout(std::vector<Complex> poles, const std::vector<Shape>& shapes) const {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <random>
 
+#include "engine/core/parallel.hpp"
 #include "engine/numerics/dense.hpp"
 #include "engine/numerics/products.hpp"
 #include "engine/numerics/qr.hpp"
@@ -23,8 +24,14 @@ constexpr Index kSketchColumns = 56;
 /// rows with large weights hold small numbers, which saves digits.
 MatrixXcd centred(const FitProblem& problem, const Eigen::VectorXd& weights) {
   const Eigen::VectorXd shares = weights.cwiseAbs2() / weights.squaredNorm();
-  const Eigen::RowVectorXd means = shares.transpose() * problem.values.real();
-  return problem.values.rowwise() - means.cast<Complex>();
+  MatrixXcd result(problem.values.rows(), problem.values.cols());
+  parallel_ranges(result.cols(), 128, [&](Index begin, Index end) {
+    for (Index e = begin; e < end; ++e) {
+      const auto values = problem.values.col(e);
+      result.col(e) = values.array() - shares.dot(values.real());
+    }
+  });
+  return result;
 }
 
 MatrixXd product(const Eigen::Ref<const MatrixXd>& a, const MatrixXd& b) {

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <iterator>
 
+#include "engine/core/parallel.hpp"
 #include "engine/core/version.hpp"
 #include "engine/data/decode.hpp"
 #include "engine/data/file_io.hpp"
@@ -120,6 +121,18 @@ class Canonical {
   }
 };
 
+/// The items of the list of entries, in runs that threads write side by side.
+std::vector<JsonWriter> write_entries(const std::vector<Entry>& entries) {
+  constexpr std::ptrdiff_t kRun = 256;
+  std::vector<JsonWriter> runs(1 + entries.size() / kRun);
+  parallel_ranges(std::ssize(entries), kRun, [&](std::ptrdiff_t begin, std::ptrdiff_t end) {
+    JsonWriter run;
+    for (auto e = begin; e < end; ++e) run.put(e == 0 ? "" : ",", entries[e]);
+    runs[begin / kRun] = std::move(run);
+  });
+  return runs;
+}
+
 }  // namespace
 
 std::string model_checksum(const FittedModel& fitted) {
@@ -150,8 +163,9 @@ std::string format_model(const FittedModel& fitted) {
     out.put(R"(,"residues":)", model.pulse.residues);
     out.text += '}';
   }
-  out.put(",\n  \"entries\": ", model.entries);
-  out.text += "\n}\n";
+  out.text += ",\n  \"entries\": [";
+  for (const JsonWriter& run : write_entries(model.entries)) out.text += run.text;
+  out.text += "]\n}\n";
   return std::move(out.text);
 }
 

@@ -22,7 +22,11 @@ Anderson::Anderson(Eigen::Index size, Eigen::Index memory)
 
 void Anderson::advance(Eigen::Ref<Eigen::VectorXd> x, const Eigen::Ref<const Eigen::VectorXd>& g) {
   using Eigen::Index;
-  const double squares = g.squaredNorm();
+  Eigen::VectorXd range_squares((x.size() + kHistoryRows - 1) / kHistoryRows);
+  parallel_ranges(x.size(), kHistoryRows, [&](Index begin, Index end) {
+    range_squares(begin / kHistoryRows) = g.segment(begin, end - begin).squaredNorm();
+  });
+  const double squares = range_squares.sum();
   if (stored_ > 0 && squares > 2.25 * last_squares_) {
     x = last_update_;
     stored_ = 0;
@@ -38,7 +42,7 @@ void Anderson::advance(Eigen::Ref<Eigen::VectorXd> x, const Eigen::Ref<const Eig
   const Index slot = stored_ % gram_.rows();
   const Index used = std::min(++stored_, gram_.rows());
   // Per range of rows, the changes' products with the latest change and then with g.
-  Eigen::MatrixXd parts(2 * used, (x.size() + kHistoryRows - 1) / kHistoryRows);
+  Eigen::MatrixXd parts(2 * used, range_squares.size());
   parallel_ranges(x.size(), kHistoryRows, [&](Index begin, Index end) {
     const auto rows = [&](auto&& whole) { return whole.middleRows(begin, end - begin); };
     rows(x) += rows(g);

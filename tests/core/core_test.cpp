@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <chrono>
 #include <filesystem>
+#include <thread>
 #include <vector>
 
 #include "engine/core/error.hpp"
@@ -34,6 +36,16 @@ BOOST_AUTO_TEST_CASE(parallel_for_visits_each_item_once_and_passes_on_errors) {
   BOOST_TEST(std::ranges::count(visits, 1) == 1000);
   const auto failing = [] { parallel_for(10, [](auto) { throw Error("stop"); }); };
   BOOST_TEST(error_of(failing) == "stop");
+}
+
+BOOST_AUTO_TEST_CASE(the_lowest_item_gives_the_error_even_if_it_fails_last) {
+  const auto failing = [] {
+    parallel_for(4, [](auto i) {
+      if (i == 0) std::this_thread::sleep_for(std::chrono::milliseconds(20));
+      throw Error(std::to_string(i));
+    });
+  };
+  BOOST_TEST(error_of(failing) == "0");
 }
 
 BOOST_AUTO_TEST_CASE(a_team_runs_nested_loops_and_outlives_their_errors) {

@@ -72,6 +72,26 @@ BOOST_AUTO_TEST_CASE(two_ports_are_read_in_both_orders) {
   BOOST_TEST(contains(fault(head + body), "line 3: [Two-Port Data Order] is missing"));
 }
 
+BOOST_AUTO_TEST_CASE(a_file_of_megabytes_keeps_its_values_and_line_numbers) {
+  constexpr int kPoints = 60000;
+  std::string text = "# Hz S RI R 50\n";
+  for (int k = 1; k <= kPoints; ++k) {
+    // Point k is on line 3 k - 1.
+    text += std::to_string(k) + (k % 1000 == 0 ? " 5d-1 " : " 0.5 ") + std::to_string(k) +
+            "e-6\n\n! between the rows\n";
+  }
+  const NetworkData data = read(text + "[End]\n" + text, "x.s1p");
+  BOOST_TEST_REQUIRE(data.points() == kPoints);
+  int right = 0;
+  for (int k = 1; k <= kPoints; ++k) {
+    right += data.frequency_hz[k - 1] == k && near(data.samples(k - 1), {0.5, k * 1e-6}) ? 1 : 0;
+  }
+  BOOST_TEST(right == kPoints);
+  BOOST_TEST(contains(fault(replaced(text, " 59001e-6", " oops"), "x.s1p"), "line 177002: \"oops"));
+  const std::string twice = replaced(replaced(text, " 16384e-6", " inf"), " 16387e-6", " inf");
+  BOOST_TEST(contains(fault(twice, "x.s1p"), "line 49151: the value"));
+}
+
 BOOST_AUTO_TEST_CASE(ordinary_spellings_give_the_clean_result) {
   const auto options = [](std::string_view line) {
     return replaced(kTwoPort, "# MHz S RI R 50", line);

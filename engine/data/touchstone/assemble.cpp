@@ -7,6 +7,7 @@
 #include <numeric>
 #include <utility>
 
+#include "engine/core/parallel.hpp"
 #include "engine/core/text.hpp"
 #include "engine/data/number.hpp"
 #include "engine/data/touchstone/document.hpp"
@@ -20,6 +21,7 @@ using Eigen::Index;
 constexpr double kRepeatTolerance = 0.01;
 /// Far beyond any network, and small enough that products of values stay finite.
 constexpr double kLargestValue = 1e100;
+constexpr Index kValuesAtOnce = 16384;
 
 /// Exact at multiples of 90 degrees, so that a real value stays real.
 Complex phasor(double degrees) {
@@ -69,22 +71,28 @@ NetworkData read_records(const Document& document, const Layout& layout) {
   const bool mirrored = header.format.value != MatrixFormat::kFull;
   NetworkData data;
   data.warnings = document.warnings;
-  data.samples.setZero(ports * ports, static_cast<Index>(layout.points));
-  for (Index k = 0; k < data.samples.cols(); ++k) {
+  data.samples.resize(ports * ports, static_cast<Index>(layout.points));
+  data.frequency_hz.resize(layout.points);
+  const auto read_record = [&](Index k) {
     std::size_t at = static_cast<std::size_t>(k) * layout.stride;
     const double hz = shift_decimal(document.numbers[at], header.options.value.frequency_power);
     if (hz < 0 || hz > kLargestValue) {
       throw Fault(document.row_of(at).line,
                   fmt::format("{} cannot be a frequency", document.numbers[at]));
     }
-    data.frequency_hz.push_back(std::abs(hz));
+    data.frequency_hz[k] = std::abs(hz);
+    data.samples.col(k).setZero();
     for (const auto& [i, j] : places) {
       const Complex value = value_at(document, at + 1);
       at += 2;
       data.samples(i + ports * j, k) = value;
       if (mirrored) data.samples(j + ports * i, k) = value;
     }
-  }
+  };
+  parallel_ranges(data.points(), 1 + kValuesAtOnce / data.samples.rows(),
+                  [&](Index begin, Index end) {
+                    for (Index k = begin; k < end; ++k) read_record(k);
+                  });
   return data;
 }
 

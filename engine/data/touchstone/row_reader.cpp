@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "engine/core/text.hpp"
@@ -16,22 +15,6 @@ namespace {
 
 constexpr std::string_view kSeparators = " \t;\f\v";
 
-/// The quick way, for finite numbers as C writes them between blanks. Returns whether that was all.
-bool read_usual(std::string_view text, std::vector<double>& numbers) {
-  const auto blank = [](char c) { return c == ' ' || c == '\t'; };
-  const char* at = text.data();
-  const char* const last = at + text.size();
-  while (at != last) {
-    if (*at == '+' && last - at > 1 && at[1] != '-') ++at;
-    double value = 0;
-    const auto [end, status] = std::from_chars(at, last, value);
-    if (status != std::errc() || (end != last && !blank(*end)) || std::isnan(value)) return false;
-    numbers.push_back(value);
-    at = std::find_if_not(end, last, blank);
-  }
-  return true;
-}
-
 /// "1.5, 2, 3" and "1,2,3" are; "1,5 2,5" and a lone "1,5" are not.
 bool is_comma_separated(std::string_view text) {
   const auto words = split(text, kSeparators);
@@ -43,12 +26,11 @@ bool is_comma_separated(std::string_view text) {
 
 }  // namespace
 
-void RowReader::read(std::string_view text, std::size_t line, std::vector<double>& numbers) {
+void RowReader::read(std::string_view text, std::span<const double> values, std::size_t line,
+                     std::vector<double>& numbers) {
   const std::size_t before = numbers.size();
-  if (!read_usual(text, numbers)) {
-    numbers.resize(before);
-    read_unusual(text, line, numbers);
-  }
+  if (values.empty()) read_unusual(text, line, numbers);
+  numbers.insert(numbers.end(), values.begin(), values.end());
   if (decimal_point_line_ == 0 && text.find('.') != std::string_view::npos) {
     decimal_point_line_ = line;
   }

@@ -8,6 +8,7 @@
 #include "engine/data/decode.hpp"
 #include "engine/data/number.hpp"
 #include "engine/data/touchstone/document.hpp"
+#include "engine/data/touchstone/lines.hpp"
 #include "engine/data/touchstone/row_reader.hpp"
 
 namespace snpice::touchstone {
@@ -48,16 +49,15 @@ class Scanner {
   Document run(std::string_view text) && {
     const bool ends_abruptly = !text.empty() && trim(text.substr(text.size() - 1)).size() == 1;
     bool ends_in_row = false;
-    while (!text.empty() && section_ != Section::kEnd) {
-      ++line_;
-      const std::string_view whole = take_line(text);
-      const auto mark = whole.find('!');
-      const std::string_view content = trim(whole.substr(0, mark));
-      if (!content.empty()) read_content(content);
-      if (mark != std::string_view::npos) read_comment(trim(whole.substr(mark + 1)));
-      ends_in_row = mark == std::string_view::npos && !document_.rows.empty() &&
-                    document_.rows.back().line == line_;
-    }
+    // Most files spend more bytes on a number than a double does, so the list seldom moves.
+    document_.numbers.reserve(text.size() / sizeof(double));
+    for_each_line(text, [&](const Line& line) {
+      line_ = line.number;
+      if (!line.content.empty()) read_content(line.content, line.values);
+      if (line.comment) read_comment(*line.comment);
+      ends_in_row = !line.comment && !document_.rows.empty() && document_.rows.back().line == line_;
+      return section_ != Section::kEnd;
+    });
     require_options_after_title();
     if (title_) {
       document_.warnings.push_back(fmt::format(
@@ -73,9 +73,10 @@ class Scanner {
  private:
   enum class Section : std::uint8_t { kNetwork, kReferences, kModes, kInformation, kNoise, kEnd };
 
-  void read_content(std::string_view text) {
+  void read_content(std::string_view text, std::span<const double> values) {
     std::string plain;
-    if (text.find('\xC2') != std::string_view::npos || text.starts_with('\xEF')) {
+    if (values.empty() &&
+        (text.find('\xC2') != std::string_view::npos || text.starts_with('\xEF'))) {
       plain = with_plain_spaces(text);
       text = trim(plain);
       if (text.empty()) return;
@@ -94,7 +95,7 @@ class Scanner {
     } else if (!document_.header.options && !starts_with_number(text)) {
       note_title(text);
     } else {
-      read_row(text);
+      read_row(text, values);
     }
   }
 
@@ -151,7 +152,7 @@ class Scanner {
     const std::string_view value = trim(text.substr(close + 1));
     if (name == "networkdata") {
       section_ = Section::kNetwork;
-      if (!value.empty()) read_row(value);
+      if (!value.empty()) read_row(value, {});
     } else if (name == "noisedata") {
       section_ = Section::kNoise;
     } else if (name == "begininformation") {
@@ -169,10 +170,10 @@ class Scanner {
     }
   }
 
-  void read_row(std::string_view text) {
+  void read_row(std::string_view text, std::span<const double> values) {
     section_ = Section::kNetwork;
     const std::size_t first = document_.numbers.size();
-    reader_.read(text, line_, document_.numbers);
+    reader_.read(text, values, line_, document_.numbers);
     if (document_.numbers.size() == first) return;
     require_options_after_title();
     if (!document_.header.options) {
