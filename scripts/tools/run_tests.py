@@ -20,6 +20,7 @@ SANITIZER_FLAGS = [
     "-fno-sanitize-recover=all",
     # Checks on every use of a pointer. They make Eigen slow to compile, and add little to ASan's.
     "-fno-sanitize=null,alignment,vptr,pointer-overflow,object-size",
+    "-Wno-subobject-linkage",  # A unity build includes sources, which GCC takes for headers.
 ]
 SANITIZER_OPTIONS = [
     "-Db_sanitize=address,undefined",
@@ -119,7 +120,7 @@ def main() -> int:
         total = run("build", lambda: one(built(BUILD, "all")))
         for name in [] if total.failed else names:
             total += run(name, STAGES[name])
-    print(total)
+    print(f"{total.skipped} skipped\n{total.passed} passed, {total.failed} failed")
     return 1 if total.failed else 0
 
 
