@@ -68,10 +68,8 @@ DelayAnalysis analyse_delays(const NetworkData& data) {
 
   const GaborTransform transform(data.frequency_hz);
   std::vector<EntryTiming> timings(data.samples.rows());
-  parallel_ranges(std::ssize(timings), 2, [&](Index begin, Index end) {
-    for (Index n = begin; n < end; ++n) {
-      timings[n] = time_entry(transform, data.samples.row(n).transpose(), data.frequency_hz);
-    }
+  parallel_for(std::ssize(timings), 2, [&](Index n) {
+    timings[n] = time_entry(transform, data.samples.row(n).transpose(), data.frequency_hz);
   });
   const double strongest = std::ranges::max(timings, {}, &EntryTiming::energy).energy;
   for (Index n = 0; n < std::ssize(timings); ++n) {

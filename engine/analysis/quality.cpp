@@ -30,9 +30,7 @@ double percent_within(const Eigen::ArrayXd& measure, double allowed) {
 
 QualityFigure passivity_of(const NetworkData& data) {
   Eigen::ArrayXd gain(data.points());
-  parallel_ranges(data.points(), 64, [&](Index begin, Index end) {
-    for (Index k = begin; k < end; ++k) gain[k] = singular_values(data.s(k))[0];
-  });
+  parallel_for(data.points(), 64, [&](Index k) { gain[k] = singular_values(data.s(k))[0]; });
   QualityFigure figure;
   Index worst = 0;
   figure.worst = gain.maxCoeff(&worst);

@@ -34,4 +34,12 @@ void parallel_for(std::ptrdiff_t count, const std::function<void(std::ptrdiff_t)
 void parallel_ranges(std::ptrdiff_t count, std::ptrdiff_t grain,
                      const std::function<void(std::ptrdiff_t, std::ptrdiff_t)>& body);
 
+/// Calls `body(i)` for each i, where an item is so little work that a thread takes `grain` at once.
+template <class Body>
+void parallel_for(std::ptrdiff_t count, std::ptrdiff_t grain, const Body& body) {
+  parallel_ranges(count, grain, [&](std::ptrdiff_t begin, std::ptrdiff_t end) {
+    for (std::ptrdiff_t i = begin; i < end; ++i) body(i);
+  });
+}
+
 }  // namespace snpice

@@ -21,16 +21,14 @@ FitProblem::FitProblem(const NetworkData& data, ErrorNorm norm, bool reciprocal)
   const bool reaches_dc = this->norm.reaches_dc();
   const auto& dc = this->norm.dc;
   values.resize(std::ssize(all_hz), std::ssize(entries));
-  parallel_ranges(values.cols(), 128, [&](Index begin, Index end) {
-    for (Index e = begin; e < end; ++e) {
-      values.col(e).head(points()) =
-          0.5 * (data.samples.row(entries[e]) + data.samples.row(mirror.twin(entries[e])));
-      values.col(e).tail(values.rows() - points()).setZero();
-      // In a small gap above DC, there are better guesses than zero.
-      for (Index k = points(); reaches_dc && k < values.rows() && all_hz[k] < all_hz.front(); ++k) {
-        values(k, e) =
-            dc ? bridge_to_dc(data, entries[e], (*dc)(entries[e]), all_hz[k]) : values(0, e).real();
-      }
+  parallel_for(values.cols(), 128, [&](Index e) {
+    values.col(e).head(points()) =
+        0.5 * (data.samples.row(entries[e]) + data.samples.row(mirror.twin(entries[e])));
+    values.col(e).tail(values.rows() - points()).setZero();
+    // In a small gap above DC, there are better guesses than zero.
+    for (Index k = points(); reaches_dc && k < values.rows() && all_hz[k] < all_hz.front(); ++k) {
+      values(k, e) =
+          dc ? bridge_to_dc(data, entries[e], (*dc)(entries[e]), all_hz[k]) : values(0, e).real();
     }
   });
 }

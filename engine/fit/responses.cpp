@@ -25,11 +25,9 @@ constexpr Index kSketchColumns = 56;
 MatrixXcd centred(const FitProblem& problem, const Eigen::VectorXd& weights) {
   const Eigen::VectorXd shares = weights.cwiseAbs2() / weights.squaredNorm();
   MatrixXcd result(problem.values.rows(), problem.values.cols());
-  parallel_ranges(result.cols(), 128, [&](Index begin, Index end) {
-    for (Index e = begin; e < end; ++e) {
-      const auto values = problem.values.col(e);
-      result.col(e) = values.array() - shares.dot(values.real());
-    }
+  parallel_for(result.cols(), 128, [&](Index e) {
+    const auto values = problem.values.col(e);
+    result.col(e) = values.array() - shares.dot(values.real());
   });
   return result;
 }

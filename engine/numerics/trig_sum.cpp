@@ -97,9 +97,8 @@ TrigSum::Stencil TrigSum::stencil(double x) const {
 std::vector<TrigSum::Stencil> TrigSum::stencils(std::span<const double> frequency_hz,
                                                 double spacing_s) const {
   std::vector<Stencil> all(frequency_hz.size());
-  parallel_ranges(std::ssize(all), 512, [&](Index begin, Index end) {
-    for (Index k = begin; k < end; ++k) all[k] = stencil(frequency_hz[k] * spacing_s);
-  });
+  parallel_for(std::ssize(all), 512,
+               [&](Index k) { all[k] = stencil(frequency_hz[k] * spacing_s); });
   return all;
 }
 

@@ -16,22 +16,18 @@ PeakSearch::PeakSearch(std::vector<double> grid_hz, Form form) : form_(form) {
 
 std::vector<Peak> PeakSearch::scan(const Response& response) {
   constexpr std::ptrdiff_t kGrain = 64;
-  parallel_ranges(std::ssize(samples_), kGrain, [&](auto begin, auto end) {
-    for (auto k = begin; k < end; ++k) {
-      samples_[k].excess = excesses(response.at(samples_[k].frequency_hz), form_)(0);
-    }
+  parallel_for(std::ssize(samples_), kGrain, [&](auto k) {
+    samples_[k].excess = excesses(response.at(samples_[k].frequency_hz), form_)(0);
   });
   std::vector<Peak> found(samples_.size(), Peak{0, 0});
-  parallel_ranges(std::ssize(samples_), kGrain, [&](auto begin, auto end) {
-    for (auto k = begin; k < end; ++k) {
-      const Peak& below = samples_[std::max<std::ptrdiff_t>(k - 1, 0)];
-      const Peak& above = samples_[std::min(k + 1, std::ssize(samples_) - 1)];
-      const auto [lower, higher] = std::minmax(below.excess, above.excess);
-      const double here = samples_[k].excess;
-      // Between the samples, a peak may stand above them by about their own difference.
-      if (here < higher || here + (here - lower) <= kExcessTolerance) continue;
-      found[k] = climb(response, form_, below.frequency_hz, samples_[k], above.frequency_hz);
-    }
+  parallel_for(std::ssize(samples_), kGrain, [&](auto k) {
+    const Peak& below = samples_[std::max<std::ptrdiff_t>(k - 1, 0)];
+    const Peak& above = samples_[std::min(k + 1, std::ssize(samples_) - 1)];
+    const auto [lower, higher] = std::minmax(below.excess, above.excess);
+    const double here = samples_[k].excess;
+    // Between the samples, a peak may stand above them by about their own difference.
+    if (here < higher || here + (here - lower) <= kExcessTolerance) return;
+    found[k] = climb(response, form_, below.frequency_hz, samples_[k], above.frequency_hz);
   });
   std::erase_if(found, [](const Peak& peak) { return peak.excess <= kExcessTolerance; });
   return found;

@@ -125,9 +125,7 @@ class Round {
 
   template <class Action>
   void for_each_constraint(const Action& action) {
-    parallel_ranges(rho_.size(), matrices_per_task(layout_.ports()), [&](Index begin, Index end) {
-      for (Index k = begin; k < end; ++k) action(k);
-    });
+    parallel_for(rho_.size(), matrices_per_task(layout_.ports()), action);
   }
 
   [[nodiscard]] MatrixXcd matrix_at(Index k, const MatrixXcd& whole) const {

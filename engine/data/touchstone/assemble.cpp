@@ -73,7 +73,7 @@ NetworkData read_records(const Document& document, const Layout& layout) {
   data.warnings = document.warnings;
   data.samples.resize(ports * ports, static_cast<Index>(layout.points));
   data.frequency_hz.resize(layout.points);
-  const auto read_record = [&](Index k) {
+  parallel_for(data.points(), 1 + kValuesAtOnce / data.samples.rows(), [&](Index k) {
     std::size_t at = static_cast<std::size_t>(k) * layout.stride;
     const double hz = shift_decimal(document.numbers[at], header.options.value.frequency_power);
     if (hz < 0 || hz > kLargestValue) {
@@ -88,11 +88,7 @@ NetworkData read_records(const Document& document, const Layout& layout) {
       data.samples(i + ports * j, k) = value;
       if (mirrored) data.samples(j + ports * i, k) = value;
     }
-  };
-  parallel_ranges(data.points(), 1 + kValuesAtOnce / data.samples.rows(),
-                  [&](Index begin, Index end) {
-                    for (Index k = begin; k < end; ++k) read_record(k);
-                  });
+  });
   return data;
 }
 

@@ -75,8 +75,7 @@ class Scanner {
 
   void read_content(std::string_view text, std::span<const double> values) {
     std::string plain;
-    if (values.empty() &&
-        (text.find('\xC2') != std::string_view::npos || text.starts_with('\xEF'))) {
+    if (text.find('\xC2') != std::string_view::npos || text.starts_with('\xEF')) {
       plain = with_plain_spaces(text);
       text = trim(plain);
       if (text.empty()) return;
