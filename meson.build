@@ -38,8 +38,13 @@ boost = dependency('boost', include_type: 'system')
 threads = dependency('threads')
 
 if get_option('unity') == 'on'
-  # A unity build includes sources, which GCC takes for headers.
-  add_project_arguments(cxx.get_supported_arguments('-Wno-subobject-linkage'), language: 'cpp')
+  # A unity build includes sources, which GCC takes for headers. It names them by their whole paths,
+  # which would keep ccache from serving another checkout.
+  add_project_arguments(
+    cxx.get_supported_arguments('-Wno-subobject-linkage'),
+    '-fmacro-prefix-map=' + meson.project_build_root() + '/../=',
+    language: 'cpp',
+  )
 endif
 
 # For the notices: see packaging/meson.build.

@@ -25,11 +25,15 @@ configure() {
   echo "$*" >"$folder/options"
 }
 
+# Sources that are compiled together instantiate Eigen's templates once, which halves a first build.
+unity_options=(-Dunity=on -Dunity_size=48)
+
 # The developers' build has the tests, and there a warning is an error.
 configure_for_development() {
-  configure build -Dtests=true -Dwerror=true -Dportable=false -Dunity=off -Dpython="$SNPICE_PYTHON"
+  configure build -Dtests=true -Dwerror=true -Dportable=false "${unity_options[@]}" \
+    -Dpython="$SNPICE_PYTHON"
 }
 
-# The demo and the archives. Sources that are compiled together instantiate Eigen's templates once.
+# The demo and the archives.
 # shellcheck disable=SC2034
-portable_options=(-Dportable=true -Dunity=on -Dunity_size=48)
+portable_options=(-Dportable=true "${unity_options[@]}")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -27,7 +28,18 @@ def succeeds(*command: str | Path, folder: Path = ROOT) -> bool:
     return subprocess.run(command, cwd=folder, check=False).returncode == 0
 
 
+def sources_in(unit: Path) -> list[Path]:
+    """What a unit of a unity build includes, or else the source itself."""
+    if not re.search(r"-unity\d+\.cpp$", unit.name):
+        return [unit]
+    names = re.findall(r'^#include ?[<"](.*)[>"]', unit.read_text(), re.MULTILINE)
+    return [(unit.parent / name).resolve() for name in names]
+
+
 def compile_commands(build: Path) -> dict[Path, list[str]]:
     """For each source of a build, the words of the command that compiles it."""
-    entries = json.loads((build / "compile_commands.json").read_text())
-    return {(build / entry["file"]).resolve(): shlex.split(entry["command"]) for entry in entries}
+    return {
+        source: shlex.split(entry["command"])
+        for entry in json.loads((build / "compile_commands.json").read_text())
+        for source in sources_in((build / entry["file"]).resolve())
+    }

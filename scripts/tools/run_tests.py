@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from lint import checks, project_files
@@ -31,7 +32,6 @@ SANITIZER_OPTIONS = [
     "-Db_ndebug=false",
     "-Doptimization=1",
     f"-Dcpp_args={SANITIZER_FLAGS}",
-    # Sources that are compiled together instantiate Eigen's templates only once.
     "-Dunity=on",
     "-Dunity_size=48",
 ]
@@ -95,46 +95,49 @@ def windows() -> Tally:
         return tally
 
 
-STAGES: dict[str, Callable[[], Tally]] = {
-    "lint": lint,
-    "tests": lambda: meson_tests(BUILD),
-    "client": lambda: program(sys.executable, "tests/plugin/client_test.py"),
-    "python": lambda: program(
-        "env",
-        f"PYTHONPATH={BUILD / 'python'}",
-        *(sys.executable, "-m", "unittest", "discover", "-s", "tests/python", "-p", "*_test.py"),
+def unit_tests(folder: str, pattern: str = "*_test.py", *settings: str) -> Tally:
+    return program(
+        "env", *settings, sys.executable, "-m", "unittest", "discover", "-s", folder, "-p", pattern
+    )
+
+
+@dataclass
+class Stage:
+    check: Callable[[], Tally]
+    # Several times what it takes on two cores with empty caches, so that only a hang meets it.
+    limit_minutes: int
+    needs: tuple[str, ...] = ()  # The jobs of scripts/setup, beside those of the build.
+
+
+BUILD_STAGE = Stage(lambda: one(built(BUILD, "all")), 40)
+QUICK_STAGES = {
+    "tests": Stage(lambda: meson_tests(BUILD), 25),
+    "client": Stage(lambda: program(sys.executable, "tests/plugin/client_test.py"), 5),
+    "python": Stage(
+        lambda: unit_tests("tests/python", "*_test.py", f"PYTHONPATH={BUILD / 'python'}"), 10
     ),
-    "scripts": lambda: program(
-        sys.executable, "-m", "unittest", "discover", "-s", "tests/scripts", "-p", "*_test.py"
-    ),
-    "scorecard": scorecard,
-    "circuits": circuits,
-    "released": released,
-    "windows": windows,
-    "sanitize": sanitize,
+    "scripts": Stage(lambda: unit_tests("tests/scripts"), 10),
 }
-
-# Several times what a stage takes on two cores with empty caches, so that only a hang meets them.
-LIMIT_MINUTES = {
-    "build": 40,
-    "lint": 40,
-    "tests": 25,
-    "client": 5,
-    "python": 10,
-    "scripts": 40,
-    "scorecard": 25,
-    "circuits": 40,
-    "released": 10,
-    "windows": 40,
-    "sanitize": 60,
+RELEASE_STAGES = {
+    "lint": Stage(lint, 40, ("lint",)),
+    "packages": Stage(lambda: unit_tests("tests/packages"), 60, ("demo", "package", "wheel")),
+    "scorecard": Stage(scorecard, 25),
+    "circuits": Stage(circuits, 40),
+    "released": Stage(released, 10),
+    "windows": Stage(windows, 40, ("windows",)),
+    "sanitize": Stage(sanitize, 60),
 }
+STAGES = QUICK_STAGES | RELEASE_STAGES
+GROUPS = {"quick": list(QUICK_STAGES), "release": list(RELEASE_STAGES)}
 
 
-def run(name: str, stage: Callable[[], Tally]) -> Tally:
+def run(name: str, stage: Stage) -> Tally:
     print(f"== {name}")
+    if stage.needs and not succeeds("scripts/setup", *stage.needs):
+        return one(False)
     start = os.times()
     factor = float(os.environ.get("SNPICE_TIME_FACTOR", "1"))
-    tally = within_limit(name, stage, 60 * LIMIT_MINUTES[name] * factor)
+    tally = within_limit(name, stage.check, 60 * stage.limit_minutes * factor)
     end = os.times()
     busy = end.children_user + end.children_system - start.children_user - start.children_system
     print(f"== {name} took {end.elapsed - start.elapsed:.0f} s, {busy:.0f} s of CPU ({tally})")
@@ -143,8 +146,9 @@ def run(name: str, stage: Callable[[], Tally]) -> Tally:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/test", description=__doc__)
-    parser.add_argument("stages", nargs="*", metavar="STAGE", help=", ".join(STAGES))
-    names = parser.parse_args().stages or list(STAGES)
+    parser.add_argument("stages", nargs="*", metavar="STAGE", help=", ".join(GROUPS | STAGES))
+    words = parser.parse_args().stages or ["quick"]
+    names = [name for word in words for name in GROUPS.get(word, [word])]
     if unknown := set(names) - set(STAGES):
         parser.error(f"there is no stage {', '.join(unknown)}")
 
@@ -155,7 +159,7 @@ def main() -> int:
             BOOST_TEST_COLOR_OUTPUT="no",
             UBSAN_OPTIONS="print_stacktrace=1",
         )
-        total = run("build", lambda: one(built(BUILD, "all")))
+        total = run("build", BUILD_STAGE)
         for name in [] if total.failed else names:
             total += run(name, STAGES[name])
     print(f"{total.skipped} skipped\n{total.passed} passed, {total.failed} failed")

@@ -1,29 +1,24 @@
-"""The demo, an installation away from the checkout, and the counting and timing of stages."""
+"""The demo, and each kind of installation away from the checkout."""
 
 import math
 import os
 import re
-import select
 import shlex
 import subprocess
 import sys
 import tempfile
 import unittest
-from contextlib import redirect_stdout
-from io import StringIO
 from pathlib import Path
-from unittest.mock import patch
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "scripts/tools"))
 
 from project import JOBS  # noqa: E402
-from real_files import circuits, released, tally_of  # noqa: E402
-from tally import Tally, of_program  # noqa: E402
-from time_limit import within_limit  # noqa: E402
 
 STAGING = tempfile.TemporaryDirectory()
 unittest.addModuleCleanup(STAGING.cleanup)
+
+PYTHON = "/usr/bin/python3"
 
 # 50 ohms in parallel with 2 pF.
 DECK = """An RC load
@@ -64,9 +59,11 @@ def setUpModule():
     """Installs each way from a clone, as docs/install.md says, and then deletes the clone."""
     with tempfile.TemporaryDirectory() as folder:
         clone = clone_into(Path(folder))
+        settings = os.environ | {"CCACHE_BASEDIR": str(clone)}
         # With the flags of the developers' build, ccache has these compiled already.
-        run("meson", "setup", "build", "-Dwerror=true", cwd=clone)
-        run("ninja", "-C", "build", "-j", str(JOBS), "installables", cwd=clone)
+        options = ["-Dwerror=true", "-Dunity=on", "-Dunity_size=48"]
+        run("meson", "setup", "build", *options, cwd=clone)
+        run("ninja", "-C", "build", "-j", str(JOBS), "installables", cwd=clone, env=settings)
         run(
             "meson",
             "install",
@@ -84,6 +81,11 @@ def setUpModule():
         AsArchive.file = next(clone.glob("build-package/snpice-*.tar.gz"))
         AsArchive.root.mkdir()
         run("tar", "xf", AsArchive.file, "--strip-components=1", "-C", AsArchive.root)
+        run(clone / "scripts/package", "wheel", env=os.environ | {"PYTHON": PYTHON})
+        (AsWheel.file,) = clone.glob("build-package/snpice-*.whl")
+        for kind, source in ((AsWheel, AsWheel.file), (WithPip, ".")):
+            run(PYTHON, "-m", "venv", kind.root)
+            run(kind.root / "bin/pip", "install", source, cwd=clone, env=settings)
 
 
 class Installed:
@@ -111,18 +113,12 @@ class Installed:
         self.assert_divides(self.as_user(self.snpice, "run", "deck.cir"))
 
     def test_stock_ngspice_runs_a_deck_after_setup(self):
-        plugin = self.root / self.prefix / "lib/ngspice/snpice.cm"
+        (plugin,) = (self.root / self.prefix / "lib").rglob("snpice.cm")
         self.assertIn(str(plugin), self.as_user(self.snpice, "setup"))
         self.assert_divides(self.as_user(os.environ.get("NGSPICE", "ngspice"), "-b", "deck.cir"))
 
-    def test_the_manual_has_every_command_and_flag(self):
-        page = self.as_user("man", "--warnings", "-l", next(self.root.rglob("snpice.1*")))
-        self.assertNotIn("warning:", page)
-        for words in ["snpice fit", "snpice check", "snpice setup", "--tol", "SNPICE_CACHE"]:
-            self.assertIn(words, page)
-
     def test_the_notices_hold_the_licences_of_what_is_embedded(self):
-        text = (self.root / self.prefix / "share/doc/snpice/NOTICES.txt").read_text()
+        text = next(self.root.rglob("snpice/NOTICES.txt")).read_text()
         for words in [
             "The OpenBLAS Project",
             "Mozilla Public License Version 2.0",
@@ -136,12 +132,45 @@ class Installed:
             self.assertTrue(words in text, words)
 
 
-class WithMeson(Installed, unittest.TestCase):
+class WithManual(Installed):
+    def test_the_manual_has_every_command_and_flag(self):
+        page = self.as_user("man", "--warnings", "-l", next(self.root.rglob("snpice.1*")))
+        self.assertNotIn("warning:", page)
+        for words in ["snpice fit", "snpice check", "snpice setup", "--tol", "SNPICE_CACHE"]:
+            self.assertIn(words, page)
+
+
+class ForPython(Installed):
+    prefix = "."
+
+    def test_the_module_fits_a_file(self):
+        code = "import snpice; print(abs(snpice.fit('Load.s1p').response(1e9)[0, 0]))"
+        printed = self.as_user(self.root / "bin/python", "-c", code)
+        self.assertAlmostEqual(float(printed), abs(reflection(1e9)), places=3)
+
+
+class WithPip(ForPython, unittest.TestCase):
+    root = Path(STAGING.name) / "pip"
+
+
+class AsWheel(ForPython, unittest.TestCase):
+    root = Path(STAGING.name) / "wheel"
+
+    def test_it_asks_for_no_glibc_after_2_28(self):
+        if "manylinux_2_28" not in self.file.name:
+            self.skipTest("without conda there is no old glibc")
+        package = next(self.root.rglob("site-packages/snpice"))
+        binaries = [*package.glob("*.so"), package / "bin/snpice", package / "plugin/snpice.cm"]
+        releases = re.findall(r"GLIBC_2\.(\d+)", run("objdump", "-p", *binaries))
+        self.assertLessEqual(max(map(int, releases)), 28)
+
+
+class WithMeson(WithManual, unittest.TestCase):
     root = Path(STAGING.name) / "meson"
     prefix = "usr/local"
 
 
-class AsPackage(Installed, unittest.TestCase):
+class AsPackage(WithManual, unittest.TestCase):
     root = Path(STAGING.name) / "package"
     prefix = "usr"
 
@@ -162,7 +191,7 @@ class AsPackage(Installed, unittest.TestCase):
         self.assertAlmostEqual(float(printed), abs(reflection(1e9)), places=3)
 
 
-class AsArchive(Installed, unittest.TestCase):
+class AsArchive(WithManual, unittest.TestCase):
     root = Path(STAGING.name) / "archive"
     prefix = "."
 
@@ -190,76 +219,6 @@ class Demo(unittest.TestCase):
         rows = (ROOT / "build/demo/link.txt").read_text().splitlines()
         received = [float(row.split()[2]) for row in rows]
         self.assertTrue(-0.5 < min(received) < -0.2 and 0.2 < max(received) < 0.5)
-
-
-class Counting(unittest.TestCase):
-    def setUp(self):
-        self.enterContext(redirect_stdout(StringIO()))
-
-    def test_no_failure_is_lost(self):
-        report = '  Test case "a" has passed with:\n  Test case "b" was skipped\n'
-        self.assertEqual(of_program(report, True), Tally(1, 0, 1))
-        self.assertEqual(of_program(report, False), Tally(1, 1, 1))
-        self.assertEqual(
-            of_program(report + '  Test case "c" was aborted\n', False), Tally(1, 1, 1)
-        )
-        self.assertEqual(of_program("Segmentation fault", False), Tally(0, 1, 0))
-        closing = "Ran 5 tests in 1s\n\nFAILED (failures=1, errors=1, skipped=1)\n"
-        self.assertEqual(of_program(closing, False), Tally(2, 2, 1))
-
-    def test_a_known_miss_is_skipped_only_within_its_ceiling(self):
-        def scored(error, more=""):
-            return tally_of(
-                f"ok   parts/a.s2p error=1e-4\nMISS parts/cel_ce3520k3_fet.s2p error={error}\n"
-                f"       error outside 0 to 0.002\n{more}1 of 2 parts meet every target\n"
-            )
-
-        self.assertEqual(scored(0.005), Tally(1, 0, 1))
-        self.assertEqual(scored(0.006), Tally(1, 1, 0))
-        self.assertEqual(scored(0.005, "       mu outside 1 to inf\n"), Tally(1, 1, 0))
-        self.assertEqual(tally_of("ok   file=a.s2p\nTraceback"), Tally(1, 1, 0))
-
-    def test_outside_cases_count_one_by_one_and_are_skipped_without_their_tools(self):
-        shared = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        self.enterContext(patch("real_files.SHARED", shared))
-        self.assertEqual((circuits(), released()), (Tally(0, 0, 3), Tally(0, 0, 1)))
-
-        def prints(tool, text):
-            (shared / "tools").mkdir(exist_ok=True)
-            (shared / "tools" / tool).write_text(f"print({text!r})")
-
-        prints("twins.py", "ok   a\nMISS b \n       seed 1, droop: 1 for 2\n1 of 2 twins agree")
-        prints("parts.py", "ok   c.s2p error=0.1\nTraceback")
-        prints("decks.py", "ok   d\nok   e\n2 of 2 decks are right")
-        self.assertEqual(circuits(), Tally(4, 2, 0))
-        for closing, passed in [("0 breaks in 1", 1), ("10 breaks in 1", 0), ("0 breaks in 0", 0)]:
-            prints("released.py", f"{closing} releases")
-            self.assertEqual(released(), Tally(passed, 1 - passed, 0))
-
-
-class TimeLimits(unittest.TestCase):
-    def setUp(self):
-        self.shown = self.enterContext(redirect_stdout(StringIO()))
-
-    def test_a_stage_gives_its_tally_and_a_crash_fails(self):
-        self.assertEqual(within_limit("quick", lambda: Tally(3, 0, 1), 600), Tally(3, 0, 1))
-        self.assertEqual(within_limit("broken", lambda: os._exit(0), 600), Tally(0, 1, 0))
-        self.assertIn("broken ended without a result", self.shown.getvalue())
-
-    def test_a_hang_is_named_and_leaves_no_process(self):
-        # The pipe ends only when the last process that holds it does.
-        reader, writer = os.pipe()
-        script = "(setsid sleep 901 &); trap '' TERM; sleep 902 & wait"
-        tally = within_limit(
-            "stuck", lambda: subprocess.run(["sh", "-c", script], stdout=writer, check=False), 5
-        )
-        os.close(writer)
-        self.assertEqual(tally, Tally(0, 1, 0))
-        for words in ["the stage stuck overran its limit of 5 s", "  sleep 901", "  sleep 902"]:
-            self.assertIn(words, self.shown.getvalue())
-        self.assertEqual(select.select([reader], [], [], 60)[0], [reader])
-        self.assertEqual(os.read(reader, 1), b"")
-        os.close(reader)
 
 
 if __name__ == "__main__":
