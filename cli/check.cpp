@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "cli/commands.hpp"
 #include "cli/findings.hpp"
@@ -55,7 +56,7 @@ void show(const report::Overview& overview, const std::string& netlist, Console&
 
 int check_file(const Arguments& arguments, Console& console) {
   const fs::path& file = arguments.operand;
-  const FitOptions options = fit_options(arguments);
+  FitOptions options = fit_options(arguments);
   const auto page = arguments.output("report");
   std::string bytes = read_file(file);
   const bool is_model = kind_of_content(bytes) == FileKind::kModel;
@@ -65,7 +66,7 @@ int check_file(const Arguments& arguments, Console& console) {
     fitted = verified(parse_model(decode_text(std::move(bytes)), file));
   } else {
     data = data_of_content(std::move(bytes), file, options);
-    if (options.symmetric) data = completed(std::move(data));
+    if (std::exchange(options.symmetric, false)) data = completed(std::move(data));
   }
   Findings findings = is_model ? examine_model(file, fitted) : examine_data(file, data, options);
   const std::string netlist = netlist_lines(file, options.network, findings);

@@ -6,12 +6,13 @@
 #include "cli/model_facts.hpp"
 #include "engine/analysis/connections.hpp"
 #include "engine/analysis/delays.hpp"
-#include "engine/analysis/one_path.hpp"
 #include "engine/analysis/quality.hpp"
 #include "engine/analysis/turns.hpp"
+#include "engine/core/error.hpp"
+#include "engine/core/parallel.hpp"
 #include "engine/core/text.hpp"
 #include "engine/data/waveform/waveforms.hpp"
-#include "engine/methods/problem.hpp"
+#include "engine/fit/prepared_fit.hpp"
 
 namespace snpice::cli {
 namespace {
@@ -53,16 +54,27 @@ void add_band(const NetworkData& data, Findings& findings) {
 }
 
 /// What a fit would take for granted.
-void add_assumptions(const NetworkData& data, const FitOptions& options, Findings& findings) {
-  const Problem problem(data, options);
-  findings.overview.facts.emplace_back("At DC", problem.dc.description);
-  findings.figures["dc_network"] = problem.dc.description;
-  if (!problem.dc.warning.empty()) doubt(findings, report::Grade::kDoubtful, problem.dc.warning);
-  if (auto warning = one_path_warning(data)) doubt(findings, report::Grade::kBad, *warning);
-  if (const auto sample = problem.uncertainty.first_unresolved()) {
+void add_assumptions(const Target& target, Findings& findings) {
+  findings.overview.facts.emplace_back("At DC", target.dc_network);
+  findings.figures["dc_network"] = target.dc_network;
+  for (const DataFlaw& flaw : target.flaws)
+    doubt(findings, flaw.is_grave ? report::Grade::kBad : report::Grade::kDoubtful, flaw.text);
+  if (const auto point = target.band.unresolved) {
     doubt(findings, report::Grade::kDoubtful,
           fmt::format("Near {} the samples are too coarse to show the response between them.",
-                      hertz(data.frequency_hz[*sample])));
+                      hertz(target.points.frequency_hz[*point])));
+  }
+}
+
+/// Some flaws show only in a fit, so no file is called good without one.
+void add_fit(const NetworkData& data, const Target& target, Findings& findings) {
+  try {
+    for (std::string& warning : fit_prepared(data, target, {}).summary.warnings) {
+      if (std::ranges::count(findings.overview.notes, warning) == 0)
+        doubt(findings, report::Grade::kDoubtful, std::move(warning));
+    }
+  } catch (const FitError& error) {
+    doubt(findings, report::Grade::kBad, fmt::format("It cannot be fitted: {}.", error.what()));
   }
 }
 
@@ -191,11 +203,15 @@ Findings examine_data(const std::filesystem::path& file, const NetworkData& data
     doubt(findings, routine ? report::Grade::kGood : report::Grade::kDoubtful, warning);
   }
   add_band(data, findings);
-  add_assumptions(data, options, findings);
+  const ThreadTeam team;
+  std::vector<TraceLine> trace;
+  const Target target = prepare(data, options, trace);
+  add_assumptions(target, findings);
   add_grades(data, tol, findings);
   add_connections(data, findings);
   add_delays(data, tol, findings);
   add_order(data, findings);
+  if (findings.overview.grade == report::Grade::kGood) add_fit(data, target, findings);
   findings.overview.verdict = verdict(findings.overview.grade);
   return findings;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace snpice {
 namespace {
@@ -18,10 +19,18 @@ constexpr double kMostGaborBins = 65'536;
 
 double unambiguous_time_s(std::span<const double> frequency_hz) {
   double step_hz = 0;
+  double before_hz = frequency_hz.size() > 2 ? 0 : frequency_hz.back();
   for (std::size_t k = 1; k < frequency_hz.size(); ++k) {
-    step_hz = std::max(step_hz, frequency_hz[k] - frequency_hz[k - 1]);
+    const double next_hz = frequency_hz[k] - frequency_hz[k - 1];
+    step_hz = std::max(step_hz, std::min(std::exchange(before_hz, next_hz), next_hz));
   }
   return step_hz > 0 ? 1 / step_hz : 0;
+}
+
+bool shows_delays(std::span<const double> frequency_hz) {
+  constexpr int kLeastSamples = 16;
+  return std::ssize(frequency_hz) >= kLeastSamples &&
+         unambiguous_time_s(frequency_hz) * frequency_hz.back() >= 0.75 * kLeastSamples;
 }
 
 GaborTransform::GaborTransform(std::span<const double> frequency_hz)

@@ -15,8 +15,13 @@
 
 namespace snpice {
 
-/// The time after which the samples can no longer tell delays apart: 1 over the largest step.
+/// The time after which the samples can no longer tell delays apart: 1 over the largest step that
+/// comes twice in a row, since one missing sample changes little.
 double unambiguous_time_s(std::span<const double> frequency_hz);
+
+/// Whether there are enough samples, and periods of the top frequency in that time, to show a
+/// delay.
+bool shows_delays(std::span<const double> frequency_hz);
 
 class GaborTransform {
  public:

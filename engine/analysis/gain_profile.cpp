@@ -38,12 +38,16 @@ struct GainTally {
 
 }  // namespace
 
-GainProfile gain_profile(const NetworkData& data) {
+GainProfile gain_profile(const NetworkData& data, std::span<const Index> rows) {
+  const Index count = rows.empty() ? data.points() : std::ssize(rows);
   std::vector<GainTally> parts(kProfileParts,
                                {{}, Eigen::MatrixXd::Zero(data.ports(), data.ports())});
-  parallel_ranges(data.points(), 1 + data.points() / kProfileParts, [&](Index begin, Index end) {
-    GainTally& part = parts[begin / (1 + data.points() / kProfileParts)];
-    for (Index k = begin; k < end; ++k) part.add(data.s(k), data.frequency_hz[k]);
+  parallel_ranges(count, 1 + count / kProfileParts, [&](Index begin, Index end) {
+    GainTally& part = parts[begin / (1 + count / kProfileParts)];
+    for (Index n = begin; n < end; ++n) {
+      const Index k = rows.empty() ? n : rows[n];
+      part.add(data.s(k), data.frequency_hz[k]);
+    }
   });
   GainTally& all = parts.front();
   for (const GainTally& part : std::span(parts).subspan(1)) {
@@ -52,10 +56,9 @@ GainProfile gain_profile(const NetworkData& data) {
     all.active_samples += part.active_samples;
   }
   GainProfile profile = all.peak;
-  profile.clipping_error =
-      std::sqrt(all.clipped_squares.maxCoeff() / static_cast<double>(data.points()));
+  profile.clipping_error = std::sqrt(all.clipped_squares.maxCoeff() / static_cast<double>(count));
   // A lone spike is a glitch of the instrument.
-  profile.clearly_active = all.active_samples > std::min<Index>(data.points() / 50, 3);
+  profile.clearly_active = all.active_samples > std::min<Index>(count / 50, 3);
   return profile;
 }
 

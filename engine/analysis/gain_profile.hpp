@@ -1,6 +1,8 @@
 // How far data is from passive, and whether that is a flaw or an amplifier.
 #pragma once
 
+#include <span>
+
 #include "engine/data/network_data.hpp"
 
 namespace snpice {
@@ -15,6 +17,7 @@ struct GainProfile {
   bool clearly_active = false;
 };
 
-GainProfile gain_profile(const NetworkData& data);
+/// With `rows`, only those columns of the data are read.
+GainProfile gain_profile(const NetworkData& data, std::span<const Eigen::Index> rows = {});
 
 }  // namespace snpice

@@ -1,7 +1,5 @@
 engine_sources += files(
   'connections.cpp',
-  'dc/lines.cpp',
-  'dc/resistors.cpp',
   'delays.cpp',
   'eye.cpp',
   'gabor.cpp',
@@ -10,8 +8,8 @@ engine_sources += files(
   'one_path.cpp',
   'precursor.cpp',
   'quality.cpp',
+  'reciprocity.cpp',
   'time_response.cpp',
   'turns.cpp',
   'two_terminal.cpp',
-  'uncertainty.cpp',
 )

@@ -1,5 +1,9 @@
 #include "engine/analysis/one_path.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+
 #include "engine/core/error.hpp"
 
 namespace snpice {
@@ -7,19 +11,52 @@ namespace {
 
 /// Files in decibels write a zero as -200 dB or so.
 bool missing(const NetworkData& data, Eigen::Index entry) {
-  return data.samples.row(entry).cwiseAbs().maxCoeff() < 1e-8;
+  return std::ranges::all_of(data.samples.row(entry), [](auto s) { return std::norm(s) < 1e-16; });
 }
 
 }  // namespace
 
-std::optional<std::string> one_path_warning(const NetworkData& data) {
-  if (data.ports() != 2 || missing(data, 0) || missing(data, 1) || !missing(data, 2) ||
-      !missing(data, 3) || data.samples.row(1).cwiseAbs().maxCoeff() > 1.05) {
-    return std::nullopt;
+std::vector<Eigen::Index> undriven_ports(const NetworkData& data) {
+  const Eigen::Index ports = data.ports();
+  std::vector<Eigen::Index> found;
+  for (Eigen::Index j = 0; j < ports; ++j) {
+    bool silent = true;
+    for (Eigen::Index i = 0; silent && i < ports; ++i) silent = missing(data, i + ports * j);
+    // An ideal isolator or buffer has such a column too, but no port of its reflects.
+    for (Eigen::Index i = 0; silent && i < ports; ++i) {
+      if (missing(data, j + ports * i) || missing(data, i + ports * i)) continue;
+      found.push_back(j);
+      break;
+    }
   }
-  return "S12 and S22 are zero throughout, as in a one-path measurement, so the model is one-way "
-         "and "
-         "matched at port 2. If the part is the same from both sides, add symmetric=\"on\".";
+  return found;
+}
+
+std::string fill_undriven(NetworkData& data, const std::vector<Eigen::Index>& ports, double tol) {
+  std::vector<Eigen::Index> driven;
+  std::string names;
+  for (Eigen::Index j = 0; j < data.ports(); ++j) {
+    if (std::ranges::count(ports, j) == 0) driven.push_back(j);
+    if (std::ranges::count(ports, j) > 0)
+      names += fmt::format("{}{}", names.empty() ? "" : ", ", j + 1);
+  }
+  bool reciprocal = driven.size() > 1;
+  for (Eigen::Index k = 0; reciprocal && k < data.points(); ++k) {
+    const Eigen::MatrixXcd known = data.s(k)(driven, driven);
+    reciprocal = (known - known.transpose()).cwiseAbs().maxCoeff() <= tol;
+  }
+  for (Eigen::Index k = 0; reciprocal && k < data.points(); ++k)
+    data.s(k)(driven, ports) = data.s(k)(ports, driven).transpose().eval();
+  return fmt::format(
+      "The columns of S for port{} {} are zero throughout, as in a one-path measurement: nothing "
+      "was driven there. {}",
+      ports.size() > 1 ? "s" : "", names,
+      reciprocal
+          ? "Their paths to the other ports were taken from the reverse ones, and the model "
+            "takes them for matched and apart. If their reflections matter, drive every port."
+      : data.ports() == 2 ? "So the model is one-way, and matched at that port. If the part is the "
+                            "same from both sides, add symmetric=\"on\"."
+                          : "So the model is one-way, and matched there. Drive every port.");
 }
 
 NetworkData completed(NetworkData data) {

@@ -42,23 +42,14 @@ double precursor_time_s(const NetworkData& data, double allowed_rms) {
   const Index steps = std::min(kFurthestStep, data.points());
   std::vector<double> early(data.samples.rows());
   Index first = 0;
-  Index strongest = 0;
-  double peak = 0;
   for (Index step = -steps; step <= steps; ++step) {
     const std::vector<double> power = power_at(data, static_cast<double>(step) * step_s);
     for (std::size_t n = 0; n < power.size(); ++n) {
       early[n] += power[n] / kStepsPerCycle;
       if (early[n] > allowed_rms * allowed_rms) first = std::min(first, step);
-      if (power[n] <= peak) continue;
-      peak = power[n];
-      strongest = step;
     }
   }
-  // Most of the power must be in sight, or the peak could be a stray one.
-  const double seen = std::ranges::max(early);
-  const double whole = data.samples.rowwise().squaredNorm().maxCoeff();
-  const bool leads = strongest < 0 && 4 * seen * static_cast<double>(data.points()) > whole;
-  return leads ? -static_cast<double>(first) * step_s : 0;
+  return -static_cast<double>(first) * step_s;
 }
 
 NetworkData delayed(NetworkData data, double delay_s) {

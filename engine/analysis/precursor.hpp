@@ -9,7 +9,7 @@
 namespace snpice {
 
 /// The least tau that leaves each entry at most `allowed_rms` before time zero, judged through a
-/// Hann window. It is 0 unless the strongest response itself comes before time zero.
+/// Hann window.
 double precursor_time_s(const NetworkData& data, double allowed_rms);
 
 NetworkData delayed(NetworkData data, double delay_s);

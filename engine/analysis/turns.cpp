@@ -14,17 +14,6 @@ using Eigen::Index;
 
 constexpr double kNegligible = 1e-4;  // -80 dB.
 
-/// Each entry's median roughness over a spread of samples.
-Eigen::VectorXd typical_noise(const NetworkData& data) {
-  const Index probes = std::min<Index>(data.points(), 31);
-  Eigen::MatrixXd rough(probes, data.samples.rows());
-  for (Index n = 0; n < probes; ++n) rough.row(n) = roughness(data, n * data.points() / probes);
-  for (auto column : rough.colwise()) {
-    std::nth_element(column.begin(), column.begin() + probes / 2, column.end());
-  }
-  return rough.row(probes / 2);
-}
-
 /// One entry's path, followed in steps no shorter than `least_move`.
 struct Trace {
   Complex at;
@@ -45,19 +34,20 @@ struct Trace {
 
 }  // namespace
 
-double count_turns(const NetworkData& data, double resolution) {
-  if (data.points() < 3) return 0;
-  const Eigen::VectorXd noise = typical_noise(data);
+double count_turns(const NetworkData& data, double resolution, std::span<const Index> rows) {
+  const Index count = rows.empty() ? data.points() : std::ssize(rows);
+  const auto sample = [&](Index k) { return data.samples.col(rows.empty() ? k : rows[k]); };
+  const Eigen::VectorXd noise = typical_noise(data, count, rows);
   std::vector<Trace> traces;
   traces.reserve(noise.size());
   for (Index n = 0; n < noise.size(); ++n) {
     // The cap keeps a coarse grid, which reads as noise, from hiding the very turns that make it
     // so.
-    traces.push_back({data.samples(n, 0), std::max(resolution, std::min(6 * noise(n), 0.03))});
+    traces.push_back({sample(0)(n), std::max(resolution, std::min(6 * noise(n), 0.03))});
   }
   parallel_ranges(noise.size(), 256, [&](Index begin, Index end) {
-    for (Index k = 1; k < data.points(); ++k) {
-      for (Index n = begin; n < end; ++n) traces[n].visit(data.samples(n, k));
+    for (Index k = 1; k < count; ++k) {
+      for (Index n = begin; n < end; ++n) traces[n].visit(sample(k)(n));
     }
   });
   double most = 0;

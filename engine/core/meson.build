@@ -1,4 +1,4 @@
-engine_sources += files('checkpoint.cpp', 'parallel.cpp', 'text.cpp')
+engine_sources += files('checkpoint.cpp', 'parallel.cpp', 'text.cpp', 'work.cpp')
 engine_sources += configure_file(
   input: 'version.cpp.in',
   output: 'version.cpp',

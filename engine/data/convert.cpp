@@ -134,13 +134,21 @@ NetworkData renormalize(const NetworkData& data, const std::vector<double>& refe
   NetworkData result = data;
   if (reference_ohms == data.reference_ohms) return result;
   result.reference_ohms = reference_ohms;
-  MatrixXcd from_ohms = MatrixXcd::Zero(data.ports(), data.ports());
-  for (Index i = 0; i < data.ports(); ++i) from_ohms(i, i) = data.reference_ohms[i];
+  // With rho the reflection of the new references on the old, and A = sqrt(1 - rho^2), the new S is
+  // inv(A) (S - rho) inv(I - rho S) A.
+  const auto from = Eigen::ArrayXd::Map(data.reference_ohms.data(), data.ports());
+  const auto to = Eigen::ArrayXd::Map(reference_ohms.data(), data.ports());
+  const Eigen::VectorXd rho = (to - from) / (to + from);
+  const Eigen::VectorXd scale = (to * from).sqrt() / (to + from);
   std::vector<char> failed(data.points());
   parallel_for(data.points(), [&](Index k) {
-    const auto s = renormalize(data.s(k), from_ohms, Waves::kPower, reference_ohms);
+    MatrixXcd reflected = data.s(k).transpose();
+    MatrixXcd incident = -reflected * rho.asDiagonal();
+    reflected.diagonal() -= rho;
+    incident.diagonal().array() += 1;
+    const auto s = divide(std::move(incident), std::move(reflected));
     failed[k] = s ? 0 : 1;
-    if (s) result.s(k) = *s;
+    if (s) result.s(k) = scale.cwiseInverse().asDiagonal() * s->transpose() * scale.asDiagonal();
   });
   if (const auto first = std::ranges::find(failed, 1); first != failed.end()) {
     throw Error(fmt::format("at {} the network has no S-parameters on the new references",

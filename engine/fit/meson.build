@@ -1,1 +1,9 @@
-engine_sources += files('between.cpp', 'choose.cpp', 'fit.cpp', 'judge.cpp')
+engine_sources += files(
+  'candidate.cpp',
+  'errors.cpp',
+  'fit.cpp',
+  'judge.cpp',
+  'loop.cpp',
+  'remedies.cpp',
+  'worst_miss.cpp',
+)

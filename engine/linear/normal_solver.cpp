@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/core/parallel.hpp"
+#include "engine/core/work.hpp"
 #include "engine/linear/pole_gram.hpp"
 #include "engine/numerics/dense.hpp"
 #include "engine/numerics/products.hpp"
@@ -115,6 +116,19 @@ void NormalSolver::pin_dc(MatrixXd& x, const MatrixXd& dc, std::span<const Index
   for (Index e = 0; e < x.cols(); ++e) {
     x.col(e) += dc_step_ * (dc(entries[e]) - dc_row_.dot(x.col(e)));
   }
+}
+
+double fitting_cost(const Layout& layout, Index rows) {
+  double cost = 0;
+  for (const auto& [shape, entries, weight_class] : layout.groups) {
+    const auto terms = static_cast<double>(shape.term_unknowns());
+    const auto taps = static_cast<double>(shape.taps);
+    // A run of taps takes FFTs for each of the terms' columns.
+    const double per_row = (shape.delayed() ? 8 : 2) * terms + (taps > 0 ? 25 : 12) * kElementCost +
+                           8 * static_cast<double>(entries.size());
+    cost += static_cast<double>(rows) * (terms + kElementCost) * per_row + 2 * taps * taps;
+  }
+  return cost;
 }
 
 GroupSolvers factorise(const Layout& layout, const ErrorNorm& norm, const Design& design,

@@ -54,6 +54,9 @@ class NormalSolver {
   Eigen::VectorXd dc_step_;  ///< The least change that raises the response at DC by 1.
 };
 
+/// About the operations of factorising a layout on this many rows, and of solving it once.
+double fitting_cost(const Layout& layout, Eigen::Index rows);
+
 /// One per group of a layout. Groups with the same shape and weights share theirs.
 using GroupSolvers = std::vector<std::shared_ptr<const NormalSolver>>;
 

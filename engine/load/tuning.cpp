@@ -6,11 +6,9 @@
 #include <cmath>
 #include <limits>
 
-#include "engine/analysis/noise.hpp"
 #include "engine/core/parallel.hpp"
-#include "engine/methods/errors.hpp"
-#include "engine/methods/matching.hpp"
-#include "engine/numerics/many_ports.hpp"
+#include "engine/fit/prepared_fit.hpp"
+#include "engine/numerics/interpolate.hpp"
 
 namespace snpice {
 namespace {
@@ -27,23 +25,18 @@ Eigen::ArrayXd around(const Eigen::ArrayXd& values, Eigen::Index k) {
   return values.segment(first, std::min(values.size(), k + reach + 1) - first);
 }
 
-double quantile(Eigen::ArrayXd values, double share) {
-  const auto place = values.begin() + static_cast<Eigen::Index>(share * (values.size() - 1));
-  std::nth_element(values.begin(), place, values.end());
-  return *place;
-}
-
-/// Lowers the weights that would ask for less error than the data's noise. Resonances on a coarse
-/// grid look rough too, so no sample counts as noisier than three quarters of the band are.
-void spare_noise(std::vector<double>& weights, const NetworkData& data, double tol) {
-  Eigen::ArrayXd rough(data.points());
-  parallel_for(rough.size(), [&](auto k) { rough[k] = roughness(data, k).maxCoeff(); });
-  const double most = quantile(rough, 0.75);
-  for (Eigen::Index k = 0; k < rough.size(); ++k) {
-    const double noise = std::min(quantile(around(rough, k), 0.5), most);
-    if (weights[k] * noise > tol) weights[k] = tol / noise;
-    weights[k] = std::max(weights[k], 1.0);
-  }
+/// The sensitivity at each sample of `data`, to S on the target's own references.
+std::vector<double> own_sensitivity(const Loads& loads, const NetworkData& data,
+                                    const Target& target) {
+  const NetworkData& points = target.points;
+  const std::vector<double> at_points = sensitivity_to_scattering(loads, points);
+  std::vector<double> at_samples(data.points());
+  std::ranges::transform(data.frequency_hz, at_samples.begin(), [&](double hz) {
+    // It is to the norm of the whole error, and the band limits single entries. Independent errors
+    // have a norm of twice the root of the ports times that.
+    return 2 * std::sqrt(data.ports()) * interpolate(points.frequency_hz, at_points, hz);
+  });
+  return at_samples;
 }
 
 /// Raises the weights around the samples whose `error` is above the goal. A sample raised alone
@@ -65,8 +58,8 @@ double cost(double error, const Model& model) { return error * std::sqrt(order(m
 }  // namespace
 
 Tuning tune(const NetworkData& data, const Loads& loads, const Impedance& from_data,
-            std::optional<ModelAtHand> at_hand, FitOptions options, const TuningOptions& tuning,
-            const Progress& progress) {
+            std::optional<ModelAtHand> at_hand, const FitOptions& options,
+            const TuningOptions& tuning, const Progress& progress) {
   Tuning best;
   best.sensitivity = sensitivity_to_scattering(loads, data);
   const auto keep_at_hand = [&] {
@@ -76,28 +69,20 @@ Tuning tune(const NetworkData& data, const Loads& loads, const Impedance& from_d
     return std::move(best);
   };
   if (at_hand && at_hand->error <= kNearGoal * tuning.goal) return keep_at_hand();
-  const auto matched = on_matched_references(data, options.tol);
-  const NetworkData& samples = matched ? *matched : data;
-  options.sensitivity = matched ? sensitivity_to_scattering(loads, samples) : best.sensitivity;
-  // The sensitivity is to the norm of the whole error, and tol limits single entries. Independent
-  // errors have a norm of twice the root of the ports times that. With a few ports, later rounds
-  // make up for it cheaply, and only where it is needed.
-  if (data.ports() > kManyPorts) {
-    for (double& weight : options.sensitivity) weight *= 2 * std::sqrt(data.ports());
-  }
-  spare_noise(options.sensitivity, samples, options.tol);
+  const ThreadTeam team;
+  std::vector<TraceLine> trace;
+  Target target = prepare(data, options, trace);
+  std::vector<double> weights = own_sensitivity(loads, data, target);
   for (int round = 1, idle = 0; round <= tuning.most_rounds && idle < kMostRoundsWithoutGain;
        ++round) {
     const Progress told = [&](std::string_view activity) {
       if (progress) progress(fmt::format("fit for the loads, round {}: {}", round, activity));
     };
-    Model before;
-    FittedModel fitted = fit(samples, options, told, &before);
-    if (matched) {
-      fitted.summary.reference_ohms = data.reference_ohms;
-      fitted.summary.rms_error = rms_error_against(fitted.model, data);
-      fitted.summary.rms_error_before = rms_error_against(before, data);
-    }
+    narrow(target, Eigen::ArrayXd::NullaryExpr(target.points.points(), [&](Eigen::Index k) {
+             return tuning.goal /
+                    interpolate(data.frequency_hz, weights, target.points.frequency_hz[k]);
+           }));
+    FittedModel fitted = fit_prepared(data, target, trace, told);
     const Eigen::VectorXd error =
         relative_error(loaded_impedance(loads, fitted.model, data.frequency_hz), from_data);
     const double worst = error.maxCoeff();
@@ -107,13 +92,13 @@ Tuning tune(const NetworkData& data, const Loads& loads, const Impedance& from_d
     if (round == 1 || worst <= tuning.goal ||
         (worst < best.error && cost(worst, fitted.model) < cost(best.error, best.fitted.model))) {
       best.fitted = std::move(fitted);
-      best.weights = options.sensitivity;
+      best.weights = weights;
       best.error = worst;
       idle = 0;
     }
     const bool settled = best.error <= kNearGoal * tuning.goal && !(worst < 0.9 * earlier_error);
     if (worst <= tuning.goal || settled) break;
-    refine(options.sensitivity, error, tuning.goal);
+    refine(weights, error, tuning.goal);
   }
   if (at_hand && at_hand->error <= best.error) return keep_at_hand();
   return best;

@@ -2,9 +2,9 @@
 // "Sensitivity-based weighting for passivity enforcement of linear macromodels in power integrity
 // applications".
 //
-// The first round weighs each sample, in the fit and in passivity enforcement, by the loaded
-// impedance's sensitivity to it, as far as the data's noise allows. Each later round raises the
-// weight where the impedance came out wrong by more than the goal. A model that is already at hand
+// The loads narrow the band of the prepared target: first by the loaded impedance's sensitivity to
+// each sample, as far as the data's noise allows, and in each later round
+// where the impedance came out wrong by more than the goal. A model that is already at hand
 // is kept if it is within twice the goal, or if no round beats it.
 #pragma once
 
@@ -39,7 +39,7 @@ struct ModelAtHand {
 
 /// `from_data` is the impedance of `data` under `loads`.
 Tuning tune(const NetworkData& data, const Loads& loads, const Impedance& from_data,
-            std::optional<ModelAtHand> at_hand, FitOptions options,
+            std::optional<ModelAtHand> at_hand, const FitOptions& options,
             const TuningOptions& tuning = {}, const Progress& progress = {});
 
 }  // namespace snpice

@@ -12,10 +12,12 @@
 #include "engine/analysis/gabor.hpp"
 #include "engine/analysis/turns.hpp"
 #include "engine/core/parallel.hpp"
+#include "engine/core/work.hpp"
 #include "engine/methods/delayed/delay_refinement.hpp"
 #include "engine/methods/method.hpp"
 #include "engine/methods/rational/pole_edits.hpp"
 #include "engine/methods/rational/responses.hpp"
+#include "engine/passivity/enforce.hpp"
 #include "engine/passivity/gain_bounds.hpp"
 
 namespace snpice {
@@ -34,8 +36,9 @@ constexpr int kMostPolesForGivenDelays = 80;
 constexpr double kLeastDelayTurns = 0.1;
 constexpr double kManyDelayTurns = 5;
 constexpr double kFlatness = 5;
-/// Each entry has its own search. With more ports, only ideal lines are worth that.
-constexpr Index kMostSearchedPorts = 8;
+/// Each entry has its own search, which takes a second for this many values. With more, only ideal
+/// lines are worth that.
+constexpr Index kMostSearchedValues = 200'000;
 
 constexpr double kArrivalShare = 0.4;      ///< Of the goal: a weaker arrival gets no delay.
 constexpr double kNewArrivalShare = 0.15;  ///< Of an entry's squared error, for a further delay.
@@ -45,6 +48,7 @@ constexpr double kSparseGain = 0.8;        ///< A round gains if it leaves less 
 constexpr Index kPoleResponses = 12;       ///< The strongest entries, from which poles are found.
 /// In periods of the top frequency: closer delays of different entries belong to one mode.
 constexpr double kSameDelay = 1e-4;
+constexpr double kLongShotShare = 0.4;    ///< Of the work that is left.
 constexpr double kMostSparseWeight = 30;  ///< More would keep the search from its coarse start.
 
 struct SparseGoal {
@@ -61,7 +65,7 @@ class SparseSearch {
       : targets_(targets),
         goal_(goal),
         progress_(progress),
-        transform_(targets.norm.frequency_hz),
+        transform_(targets.norm.band_hz()),
         blur_s_(static_cast<double>(transform_.blur()) * transform_.step_s()) {}
 
   /// Each entry's arrivals. Where one has too many: nothing, or at a given order the strongest.
@@ -77,7 +81,7 @@ class SparseSearch {
       return delays;
     }
     for (Index e = 0; e < std::ssize(delays); ++e) {
-      const auto found = arrivals(targets_.values.col(e).head(targets_.points()));
+      const auto found = arrivals(targets_.in_band(targets_.values, e));
       if (found.size() > kMostDelays && goal_.order == 0) return std::nullopt;
       for (const Arrival& arrival : found) add_delay(delays[e], arrival.delay_s);
       if (delays[e].empty()) delays[e].push_back(0);
@@ -93,13 +97,14 @@ class SparseSearch {
       }
     }
     const int count = goal_.order > 0 ? goal_.order : (constants ? 0 : 6);
-    std::vector<Complex> poles = starting_poles(targets_.norm.frequency_hz, count);
+    std::vector<Complex> poles = starting_poles(targets_.norm.band_hz(), count);
     if (goal_.order == 0)
       poles.insert(poles.end(), goal_.slow_poles.begin(), goal_.slow_poles.end());
     ResidueFit fit = settle(delays, poles, constants, count == 0 ? 8 : 5);
     ResidueFit best = fit;
     const int limit = given() ? kMostPolesForGivenDelays : kMostSparsePoles;
-    for (int idle = 0; best.error() > goal_.error && idle < 3 && affordable(delays, poles);) {
+    for (int idle = 0; best.error() > goal_.error && idle < 3 && affordable(delays, poles) &&
+                       !WorkBudget::is_spent();) {
       const bool explained = !given() && add_arrivals(delays, fit);
       const bool more_poles = goal_.order == 0 && !explained && order(poles) < limit;
       if (more_poles) poles = with_more_poles(fit, 1 + order(poles) / 8);
@@ -147,7 +152,7 @@ class SparseSearch {
     Eigen::VectorXd removed = Eigen::VectorXd::Zero(fit.errors.size());
     parallel_for(removed.size(), [&](Index e) {
       if (fit.errors(e) <= goal_.error) return;
-      for (const Arrival& arrival : arrivals(fit.residual.col(e))) {
+      for (const Arrival& arrival : arrivals(targets_.in_band(fit.residual, e))) {
         if (arrival.energy < kNewArrivalShare * fit.errors(e) * fit.errors(e)) break;
         if (!add_delay(delays[e], arrival.delay_s)) continue;
         removed(e) = arrival.energy;
@@ -215,7 +220,7 @@ class SparseSearch {
 
 /// Delayed constants never die away, so they can stay only if they are passive at any phases.
 bool constants_are_passive(const ResidueFit& fit) {
-  const double limit = fit.layout.poles.empty() ? 1 + 1e-6 : 1 - 1e-4;
+  const double limit = fit.layout.poles.empty() ? 1 + kConstantsRounding : 1 - 1e-4;
   return GainBounds(fit.model()).tail(std::numeric_limits<double>::infinity()) <= limit;
 }
 
@@ -226,43 +231,52 @@ bool is_flat(const NetworkData& data, double tol) {
   });
 }
 
-bool tries_lossy_lines(const Problem& problem) {
-  return problem.turns > kManyDelayTurns && problem.data.ports() <= kMostSearchedPorts;
+bool tries_lossy_lines(const Target& target) {
+  return target.turns > kManyDelayTurns && target.samples->samples.size() <= kMostSearchedValues;
 }
 
-std::optional<double> sparse_cost(const Problem& problem) {
-  const bool shows = tries_lossy_lines(problem) ||
-                     (problem.turns > kLeastDelayTurns && is_flat(problem.data, problem.goal));
-  return problem.allows_delays() && (problem.needs_delays() || shows) ? std::optional(0)
-                                                                      : std::nullopt;
+std::optional<double> sparse_cost(const Target& target) {
+  const bool shows = tries_lossy_lines(target) ||
+                     (target.turns > kLeastDelayTurns && is_flat(*target.samples, target.goal));
+  return allows_delays(target) && (needs_delays(target) || shows) ? std::optional(0) : std::nullopt;
 }
 
 /// What the cheapest other method would cost, which this one must beat. At 0 it tries pure delays.
-double rival_cost(const Problem& problem) {
+double rival_cost(const Target& target) {
   // Taps have no poles to count and no delays to give, so those options leave no rival.
-  if (problem.options.order > 0 || problem.options.delays == DelayUse::kGiven) {
+  if (target.options.order > 0 || target.options.delays == DelayUse::kGiven) {
     return std::numeric_limits<double>::infinity();
   }
-  if (problem.needs_delays()) return kTapsBreakEven;
-  return tries_lossy_lines(problem) ? std::min(estimated_order(problem.turns), kTapsBreakEven) : 0;
+  if (needs_delays(target)) return kTapsBreakEven;
+  return tries_lossy_lines(target) ? std::min(estimated_order(target.turns), kTapsBreakEven) : 0;
 }
 
-std::optional<Candidate> fit_sparse(const Problem& problem, const Progress& progress) {
-  const FitTargets targets =
-      problem.targets(problem.weighted_norm(problem.fit_goal(), kMostSparseWeight));
-  const SparseGoal goal{problem.fit_goal(), problem.options.order, problem.options.delays_s,
-                        rival_cost(problem), problem.slow_poles()};
+std::vector<Draft> fit_sparse(const Target& target, const Progress& progress) {
+  const FitTargets targets = fit_targets(target, banded_norm(target, kMostSparseWeight));
+  const SparseGoal goal{fit_goal(target), target.options.order, target.options.delays_s,
+                        rival_cost(target), target.slow_poles};
+  // This is a long shot unless the user asked for it, and must leave work for the other methods.
+  const WorkBudget share(needs_delays(target) ? WorkBudget::left()
+                                              : kLongShotShare * WorkBudget::left());
   const SparseSearch search(targets, goal, progress);
   const auto delays = search.first_delays();
-  if (!delays) return std::nullopt;
+  if (!delays) return {};
   ResidueFit fit = search.grow(*delays, true);
   if (!constants_are_passive(fit)) {
-    if (goal.most_coefficients == 0) return std::nullopt;
+    if (goal.most_coefficients == 0) return {};
     fit = search.grow(*delays, false);
   }
   const bool alone = std::isinf(goal.most_coefficients);
-  if (fit.error() > problem.goal && !alone) return std::nullopt;
-  return finish(problem, fit.model(), fit.norm, progress);
+  if (fit.error() > target.goal && !alone) return {};
+  Model model = fit.model();
+  // An echo that was only the error of another delay is left with nothing.
+  for (Entry& entry : model.entries) {
+    std::erase_if(entry.terms, [](const Term& term) {
+      return term.delay_s > 0 && term.residues.empty() &&
+             std::abs(term.constant) < kConstantsRounding / 100;
+    });
+  }
+  return {{std::move(model), fit.norm}};
 }
 
 }  // namespace

@@ -1,15 +1,10 @@
 engine_sources += files(
-  'candidate.cpp',
-  'dc/dc_point.cpp',
-  'dc/low_band.cpp',
   'delayed/delay_refinement.cpp',
-  'errors.cpp',
   'immittance/dc_pole.cpp',
   'immittance/immittance.cpp',
   'immittance/scattering.cpp',
-  'matching.cpp',
+  'method.cpp',
   'panel.cpp',
-  'problem.cpp',
   'rational/order_search.cpp',
   'rational/pole_edits.cpp',
   'rational/relocation.cpp',
@@ -18,19 +13,9 @@ engine_sources += files(
   'rational/sigma.cpp',
   'residue_fit.cpp',
   'subspace/subspace.cpp',
-  'weights.cpp',
 )
 # Each is NAME.cpp, which defines NAME_method(). Of two with equal costs, the earlier is tried first.
-fit_methods = [
-  'two_terminal',
-  'matched_references',
-  'few_delays',
-  'subspace_fit',
-  'immittance_fit',
-  'vector_fitting',
-  'taps',
-  'added_delay',
-]
+fit_methods = ['few_delays', 'subspace_fit', 'immittance_fit', 'vector_fitting', 'taps']
 foreach name : fit_methods
   engine_sources += [files(name + '.cpp')]
 endforeach

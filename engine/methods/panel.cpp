@@ -15,26 +15,26 @@ constexpr Index kEntriesAtOnce = 2048;
 
 /// Fits the residues of all entries, a block at a time to bound the memory.
 template <class Visit>
-void fit_all_entries(const Problem& problem, const ResidueFit& fit, const Visit& visit) {
-  const auto all = distinct_entries(problem.data.ports(), problem.reciprocal, fit.norm.classes);
+void fit_all_entries(const Target& target, const ResidueFit& fit, const Visit& visit) {
+  const auto all = distinct_entries(target.points.ports(), target.reciprocal, fit.norm.classes);
   for (auto first = all.begin(); first != all.end();) {
     const auto last = first + std::min<Index>(kEntriesAtOnce, all.end() - first);
-    const FitTargets block = problem.targets(fit.norm, {std::exchange(first, last), last});
+    const FitTargets block = fit_targets(target, fit.norm, {std::exchange(first, last), last});
     visit(block, fit_residues(block, fit.norm, block.rational_layout(fit.layout.poles)));
   }
 }
 
-Index entry_count(const Problem& problem) {
-  const Index ports = problem.data.ports();
-  return problem.reciprocal ? ports * (ports + 1) / 2 : ports * ports;
+Index entry_count(const Target& target) {
+  const Index ports = target.points.ports();
+  return target.reciprocal ? ports * (ports + 1) / 2 : ports * ports;
 }
 
 }  // namespace
 
-std::vector<Index> first_panel(const Problem& problem) {
-  const Index ports = problem.data.ports();
-  if (entry_count(problem) < 2 * (ports + kPanelSpread)) return {};
-  std::vector<Index> others = distinct_entries(ports, problem.reciprocal);
+std::vector<Index> first_panel(const Target& target) {
+  const Index ports = target.points.ports();
+  if (entry_count(target) < 2 * (ports + kPanelSpread)) return {};
+  std::vector<Index> others = distinct_entries(ports, target.reciprocal);
   std::erase_if(others, [&](Index entry) { return entry % (ports + 1) == 0; });
   std::vector<Index> panel;
   panel.reserve(ports + kPanelSpread);
@@ -44,11 +44,11 @@ std::vector<Index> first_panel(const Problem& problem) {
   return panel;
 }
 
-bool widen_panel(std::vector<Index>& panel, const Problem& problem, const ResidueFit& fit) {
+bool widen_panel(std::vector<Index>& panel, const Target& target, const ResidueFit& fit) {
   if (panel.empty()) return false;
-  const double allowed = std::max(problem.goal, kPanelSlack * fit.error());
+  const double allowed = std::max(target.goal, kPanelSlack * fit.error());
   std::vector<std::pair<double, Index>> missed;
-  fit_all_entries(problem, fit, [&](const FitTargets& block, const ResidueFit& part) {
+  fit_all_entries(target, fit, [&](const FitTargets& block, const ResidueFit& part) {
     for (Index e = 0; e < part.errors.size(); ++e) {
       if (part.errors(e) > allowed) missed.emplace_back(part.errors(e), block.entries[e]);
     }
@@ -59,12 +59,12 @@ bool widen_panel(std::vector<Index>& panel, const Problem& problem, const Residu
   return !missed.empty();
 }
 
-Model whole_model(const Problem& problem, const ResidueFit& fit) {
-  if (fit.errors.size() == entry_count(problem)) return fit.model();
+Model whole_model(const Target& target, const ResidueFit& fit) {
+  if (fit.errors.size() == entry_count(target)) return fit.model();
   Layout layout = fit.layout;
   layout.groups.clear();
   Coefficients coefficients;
-  fit_all_entries(problem, fit, [&](const FitTargets&, ResidueFit part) {
+  fit_all_entries(target, fit, [&](const FitTargets&, ResidueFit part) {
     std::ranges::move(part.layout.groups, std::back_inserter(layout.groups));
     std::ranges::move(part.coefficients, std::back_inserter(coefficients));
   });

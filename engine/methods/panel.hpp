@@ -4,18 +4,18 @@
 
 #include <vector>
 
-#include "engine/methods/problem.hpp"
+#include "engine/methods/method.hpp"
 
 namespace snpice {
 
 /// Every reflection, and an even spread of the other entries. Empty where all are few enough.
-std::vector<Eigen::Index> first_panel(const Problem& problem);
+std::vector<Eigen::Index> first_panel(const Target& target);
 
 /// Adds the entries that the poles of `fit` serve clearly worse than its own and than the goal.
 /// Returns whether there were any.
-bool widen_panel(std::vector<Eigen::Index>& panel, const Problem& problem, const ResidueFit& fit);
+bool widen_panel(std::vector<Eigen::Index>& panel, const Target& target, const ResidueFit& fit);
 
 /// The model of all entries, with the poles and the norm of `fit`, which has no delays.
-Model whole_model(const Problem& problem, const ResidueFit& fit);
+Model whole_model(const Target& target, const ResidueFit& fit);
 
 }  // namespace snpice

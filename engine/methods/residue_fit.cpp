@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/core/parallel.hpp"
+#include "engine/core/work.hpp"
 #include "engine/linear/normal_solver.hpp"
 #include "engine/numerics/products.hpp"
 
@@ -12,7 +13,7 @@ namespace snpice {
 using Eigen::Index;
 
 FitTargets::FitTargets(const NetworkData& data, ErrorNorm norm, bool reciprocal,
-                       const Eigen::MatrixXcd& gap, std::vector<Index> chosen)
+                       std::vector<Index> chosen)
     : reference_ohms(data.reference_ohms),
       reciprocal(reciprocal),
       norm(std::move(norm)),
@@ -27,10 +28,6 @@ FitTargets::FitTargets(const NetworkData& data, ErrorNorm norm, bool reciprocal,
     values.col(e).head(points()) =
         0.5 * (data.samples.row(entries[e]) + data.samples.row(mirror.twin(entries[e])));
     values.col(e).tail(values.rows() - points()).setZero();
-    if (gap.size() > 0) {
-      values.col(e).segment(points(), gap.cols()) = gap.row(entries[e]);
-      return;
-    }
     // In a small gap above DC, the first sample is a better guess than zero.
     for (Index k = points(); reaches_dc && k < values.rows() && all_hz[k] < all_hz.front(); ++k) {
       values(k, e) = values(0, e).real();
@@ -53,7 +50,7 @@ Layout FitTargets::rational_layout(std::vector<Complex> poles) const {
   return result;
 }
 
-Eigen::ArrayXXd ResidueFit::local_errors() const {
+Eigen::ArrayXXd ResidueFit::local_errors(const Eigen::ArrayXXd& weights) const {
   const Index points = residual.rows();
   Eigen::ArrayXXd peaks = Eigen::ArrayXXd::Zero(points, norm.weights.cols());
   for (Index column = 0; const Group& group : layout.groups) {
@@ -61,16 +58,8 @@ Eigen::ArrayXXd ResidueFit::local_errors() const {
     for (std::size_t e = 0; e < group.entries.size(); ++e)
       peak = peak.max(residual.col(column++).array().abs2());
   }
-  peaks /= norm.weights.array().square();
-  Eigen::ArrayXXd local(points, peaks.cols());
-  for (Index k = 0; k < points; ++k) {
-    // The lowest samples of an even grid lie far apart in ratio, so fewer are taken together.
-    const Index reach = 2 + std::min(k / 8, points / 80);
-    const Index first = std::max<Index>(k - reach, 0);
-    local.row(k) =
-        peaks.middleRows(first, std::min(k + reach + 1, points) - first).colwise().mean();
-  }
-  return local.sqrt().max(1e-300);
+  peaks *= (weights / norm.weights.array()).square();
+  return local_rms(peaks, norm.first_sample);
 }
 
 Eigen::VectorXd ResidueFit::errors_under(const Eigen::ArrayXXd& weights) const {
@@ -79,7 +68,8 @@ Eigen::VectorXd ResidueFit::errors_under(const Eigen::ArrayXXd& weights) const {
     const Eigen::ArrayXd shares =
         (weights.col(group.weight_class) / norm.weights.col(group.weight_class).array()).square();
     for (std::size_t e = 0; e < group.entries.size(); ++e, ++column) {
-      plain(column) = std::sqrt((residual.col(column).array().abs2() * shares).mean());
+      plain(column) =
+          std::sqrt((residual.col(column).array().abs2() * shares).sum() / norm.count());
     }
   }
   return plain;
@@ -99,6 +89,7 @@ ResidueFit fit_residues(const FitTargets& targets, const ErrorNorm& norm, Layout
     first_column[g + 1] = first_column[g] + std::ssize(layout.groups[g].entries);
   }
 
+  WorkBudget::spend(fitting_cost(layout, design.rows()));
   ResidueFit fit{norm, std::move(layout), Coefficients(groups),
                  Eigen::MatrixXcd(points, targets.values.cols()),
                  Eigen::VectorXd(targets.values.cols())};
@@ -116,8 +107,9 @@ ResidueFit fit_residues(const FitTargets& targets, const ErrorNorm& norm, Layout
       auto residual = fit.residual.middleCols(first_column[g] + begin, count);
       residual = (values - design.times(shape, x)).topRows(points);
       scale_rows(residual, weights);
+      residual.topRows(norm.first_sample) *= kGapShare;
       fit.errors.segment(first_column[g] + begin, count) =
-          residual.colwise().norm() / std::sqrt(static_cast<double>(points));
+          residual.colwise().norm() / std::sqrt(norm.count());
       fit.coefficients[g].middleCols(begin, count) = x;
     });
   });

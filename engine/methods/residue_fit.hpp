@@ -12,10 +12,10 @@
 namespace snpice {
 
 struct FitTargets {
-  /// `reciprocal` averages each entry with its transpose and fits the pair once. `gap` has the
-  /// values at `norm.gap_hz`, laid out as the samples. `chosen` keeps only those of the entries.
+  /// `reciprocal` averages each entry with its transpose and fits the pair once. `chosen` keeps
+  /// only those of the entries.
   FitTargets(const NetworkData& data, ErrorNorm norm, bool reciprocal,
-             const Eigen::MatrixXcd& gap = {}, std::vector<Eigen::Index> chosen = {});
+             std::vector<Eigen::Index> chosen = {});
 
   std::vector<double> reference_ohms;
   bool reciprocal;
@@ -25,6 +25,11 @@ struct FitTargets {
   Eigen::MatrixXcd values;
 
   [[nodiscard]] Eigen::Index points() const { return std::ssize(norm.frequency_hz); }
+
+  /// Column `e` of `values` or of a residual, from the first sample to the last.
+  [[nodiscard]] auto in_band(const Eigen::MatrixXcd& columns, Eigen::Index e) const {
+    return columns.col(e).segment(norm.first_sample, points() - norm.first_sample);
+  }
 
   /// The layout with these poles and one of `shapes` for each of `entries`.
   [[nodiscard]] Layout layout(std::vector<Complex> poles, const std::vector<Shape>& shapes) const;
@@ -41,8 +46,8 @@ struct ResidueFit {
   Eigen::VectorXd errors;     ///< The RMS of each column.
 
   [[nodiscard]] double error() const { return errors.maxCoeff(); }
-  /// Per class, the worst entry's unweighted RMS error around each sample.
-  [[nodiscard]] Eigen::ArrayXXd local_errors() const;
+  /// Per class, the worst entry's RMS error around each point, under other `weights`.
+  [[nodiscard]] Eigen::ArrayXXd local_errors(const Eigen::ArrayXXd& weights) const;
   /// The RMS of each column, under other weights for the same classes.
   [[nodiscard]] Eigen::VectorXd errors_under(const Eigen::ArrayXXd& weights) const;
   [[nodiscard]] Model model() const { return assemble(layout, coefficients); }

@@ -8,8 +8,8 @@
 #include "engine/analysis/turns.hpp"
 #include "engine/core/error.hpp"
 #include "engine/methods/method.hpp"
+#include "engine/methods/rational/order_search.hpp"
 #include "engine/methods/subspace/subspace.hpp"
-#include "engine/methods/vector_fitting.hpp"
 
 namespace snpice {
 namespace {
@@ -43,37 +43,34 @@ ResidueFit identify(const FitTargets& targets, const Subspace& subspace, int mos
   return best;
 }
 
-std::optional<double> subspace_cost(const Problem& problem) {
-  const FitOptions& options = problem.options;
-  const int poles = estimated_order(problem.turns);
-  const bool suits = options.method == Method::kAuto && problem.transients != nullptr &&
-                     options.form == Form::kScattering && !problem.needs_delays() &&
-                     (poles <= kMostOrder || !problem.allows_delays());
+std::optional<double> subspace_cost(const Target& target) {
+  const FitOptions& options = target.options;
+  const int poles = estimated_order(target.turns);
+  const bool suits = options.method == Method::kAuto && target.transients != nullptr &&
+                     options.form == Form::kScattering && !needs_delays(target) &&
+                     (poles <= kMostOrder || !allows_delays(target));
   return suits || options.method == Method::kSubspace ? std::optional(poles) : std::nullopt;
 }
 
-std::optional<Candidate> fit_subspace(const Problem& problem, const Progress& progress) {
-  const bool asked = problem.options.method == Method::kSubspace;
-  const OrderGoal goal = order_goal(problem);
+std::vector<Draft> fit_subspace(const Target& target, const Progress& progress) {
+  const bool asked = target.options.method == Method::kSubspace;
+  const OrderGoal goal = order_goal(target);
   const Transients transients =
-      problem.transients != nullptr ? *problem.transients : synthesise(problem.data);
+      target.transients != nullptr ? *target.transients : synthesise(*target.samples);
   const int determined = std::min(static_cast<int>(transients.inputs.rows() / 2), kMostOrder);
   if (goal.order > determined) {
-    if (!asked) return std::nullopt;
+    if (!asked) return {};
     throw FitError(
         fmt::format("order={}: these records determine at most {} poles", goal.order, determined));
   }
   const int most = std::clamp(2 * estimated_order(goal.turns) + 60, goal.order, determined);
   const double enough = std::max(goal.error, kNoiseFactor * transients.noise);
-  const FitTargets targets = problem.targets(problem.norm());
+  const FitTargets targets = fit_targets(target, target.plain.with_accuracy(goal.error));
   const ResidueFit fit =
       identify(targets, Subspace(transients, most), most, enough, goal, progress);
-  if (!asked && fit.error() > enough) return std::nullopt;
+  if (!asked && fit.error() > enough) return {};
   const ErrorNorm norm = targets.norm.with_accuracy(expected_accuracy(goal.error, fit.error()));
-  Candidate result =
-      finish_rational(problem, targets, fit_residues(targets, norm, fit.layout), progress);
-  result.at_floor = true;
-  return result;
+  return {{fit_residues(targets, norm, fit.layout).model(), norm, true}};
 }
 
 }  // namespace

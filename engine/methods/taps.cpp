@@ -61,7 +61,7 @@ struct Extent {
 
 /// The fixed poles: those of the pulse, of the term at zero delay, and of the tail, in that order.
 struct Frame {
-  Frame(const std::vector<double>& frequency_hz, double spacing_s, double shortest_run_s,
+  Frame(std::span<const double> frequency_hz, double spacing_s, double shortest_run_s,
         const std::vector<Complex>& slow_poles) {
     const double top_hz = frequency_hz.back();
     const double period_s = unambiguous_time_s(frequency_hz);
@@ -153,18 +153,18 @@ Index onset(const VectorXd& envelope, Index limit) {
 
 Extent first_extent(const GaborTransform& transform, const FitTargets& targets, Index entry,
                     double goal_error, Index limit) {
-  const auto values = targets.values.col(entry).head(targets.points());
+  const auto values = targets.in_band(targets.values, entry);
   const VectorXd envelope = transform.envelope(values);
   Index arrival = onset(envelope, limit);
-  if (const auto& hz = targets.norm.frequency_hz; hz.front() > 0) {
+  if (const auto hz = targets.norm.band_hz(); hz.front() > 0) {
     // The gap above DC smears an arrival over all times. It does not smear its derivative.
     const VectorXd rising = VectorXd::Map(hz.data(), values.size()) / hz.back();
     arrival = std::max(arrival, onset(transform.envelope(values.cwiseProduct(rising)), limit));
   }
   const Index first = first_tap(arrival);
-  const auto weights = targets.norm.weights_of(targets.entries[entry]);
+  const auto weights = targets.norm.weights_of(targets.entries[entry]).tail(values.size());
   const VectorXd gains = (envelope.segment(first, limit - first).array() - 3 * median(envelope)) *
-                         std::pow(weights.minCoeff(), 2);
+                         std::pow(std::max(weights.minCoeff(), 1.0), 2);
   const Index end = first + reach(gains, std::pow(goal_error, 2)) + 2 * kLead;
   return {first, rounded_end(first, end, limit)};
 }
@@ -183,7 +183,7 @@ Extent widened(Extent extent, const VectorXd& energy, double budget, Index limit
 
 ResidueFit grow_runs(const FitTargets& targets, double goal_error,
                      const std::vector<Complex>& slow_poles, const Progress& progress) {
-  const auto& frequency_hz = targets.norm.frequency_hz;
+  const auto frequency_hz = targets.norm.band_hz();
   const GaborTransform transform(frequency_hz);
   const auto usable = std::lround(kUsablePeriod * static_cast<double>(transform.bins()));
   const Index limit = std::clamp<Index>(usable, 1, kMostTaps);
@@ -210,11 +210,10 @@ ResidueFit grow_runs(const FitTargets& targets, double goal_error,
 
     // An entry's floor is its unweighted error without the part that comes after its run.
     std::vector<VectorXd> energies(entries);
-    const VectorXd plain =
-        fit.errors_under(Eigen::ArrayXXd::Ones(targets.points(), fit.norm.weights.cols()));
+    const VectorXd plain = fit.errors_under(fit.norm.weights.cwiseMin(1.0));
     VectorXd floors(entries);
     parallel_for(entries, [&](Index e) {
-      energies[e] = transform.energy(fit.residual.col(e));
+      energies[e] = transform.energy(targets.in_band(fit.residual, e));
       const double late = energies[e].segment(extents[e].end, limit - extents[e].end).sum();
       floors(e) = std::sqrt(std::max(fit.errors(e) * fit.errors(e) - late, 0.0)) * plain(e) /
                   (fit.errors(e) + 1e-300);
@@ -246,7 +245,7 @@ bool rings_on(const ResidueFit& fit, double goal) {
   const Shape& shape = fit.layout.groups[worst].shape;
   const double end_s =
       static_cast<double>(shape.first_tap + shape.taps) * fit.layout.pulse.spacing_s;
-  if (end_s < kFullRun * unambiguous_time_s(fit.norm.frequency_hz)) return false;
+  if (end_s < kFullRun * unambiguous_time_s(fit.norm.band_hz())) return false;
   VectorXd squares = fit.residual.col(worst).cwiseAbs2();
   std::ranges::sort(squares);
   const bool mostly_in_a_twentieth =
@@ -254,25 +253,27 @@ bool rings_on(const ResidueFit& fit, double goal) {
   return error > (mostly_in_a_twentieth ? 1.5 : 10) * goal;
 }
 
-std::optional<double> taps_cost(const Problem& problem) {
-  const bool applies = problem.allows_delays() && problem.options.order == 0 &&
-                       problem.options.delays != DelayUse::kGiven;
-  return applies ? std::optional(kTapsBreakEven) : std::nullopt;
+std::optional<double> taps_cost(const Target& target) {
+  const bool applies = allows_delays(target) && target.options.order == 0 &&
+                       target.options.delays != DelayUse::kGiven;
+  // Taps span the frequencies under the band too, where nothing holds their gain.
+  const std::vector<double>& hz = target.samples->frequency_hz;
+  return applies ? std::optional(kTapsBreakEven * hz.back() / (hz.back() - hz.front()))
+                 : std::nullopt;
 }
 
-std::optional<Candidate> fit_taps(const Problem& problem, const Progress& progress) {
-  const FitTargets targets =
-      problem.targets(problem.weighted_norm(problem.fit_goal(), kMostTapWeight));
-  ResidueFit fit = grow_runs(targets, problem.fit_goal(), problem.slow_poles(), progress);
+std::vector<Draft> fit_taps(const Target& target, const Progress& progress) {
+  const FitTargets targets = fit_targets(target, banded_norm(target, kMostTapWeight));
+  ResidueFit fit = grow_runs(targets, fit_goal(target), target.slow_poles, progress);
   // Where the data is not causal, weights that cannot be honoured would spoil the rest of the band.
   ErrorNorm honoured = fit.norm;
-  honoured.weights =
-      (2 * fit.norm.accuracy / fit.local_errors()).max(1.0).min(fit.norm.weights.array());
+  const Eigen::ArrayXXd wanted = fit.norm.weights;
+  honoured.weights = (wanted * 2 * fit.norm.accuracy / fit.local_errors(wanted))
+                         .min(wanted)
+                         .max(least_weights(target));
   if ((fit.norm.weights.array() > 2 * honoured.weights.array()).any())
     fit = fit_residues(targets, honoured, fit.layout);
-  Candidate result = finish(problem, fit.model(), fit.norm, progress);
-  result.at_floor = !rings_on(fit, problem.goal) && result.error <= problem.options.max_error;
-  return result;
+  return {{fit.model(), fit.norm, !rings_on(fit, target.goal)}};
 }
 
 }  // namespace

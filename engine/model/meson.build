@@ -4,6 +4,7 @@ engine_sources += files(
   'file_write.cpp',
   'model.cpp',
   'pole_basis.cpp',
+  'pole_zeros.cpp',
   'response.cpp',
   'sparse_system.cpp',
   'state_space.cpp',

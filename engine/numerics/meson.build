@@ -10,6 +10,7 @@ engine_sources += files(
   'products.cpp',
   'qr.cpp',
   'rational_zeros.cpp',
+  'row_space.cpp',
   'toeplitz.cpp',
   'triangles.cpp',
   'trig_sum.cpp',

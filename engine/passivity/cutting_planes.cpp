@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "engine/core/work.hpp"
 #include "engine/passivity/enforcement_grid.hpp"
 #include "engine/passivity/methods.hpp"
 #include "engine/passivity/peak_search.hpp"
@@ -41,7 +42,7 @@ bool perturb_singular_values(Model& model, const ErrorNorm& norm, const FitOptio
     // With later delays held there may be no passive model at all, and the cuts then run away.
     const bool runaway =
         options.enforce == Enforcement::kFirstDelay && rounds.has_run_away(peaks.front().violation);
-    if (runaway || !rounds.start(peaks.front().violation)) return false;
+    if (runaway || WorkBudget::is_spent() || !rounds.start(peaks.front().violation)) return false;
     progress(fmt::format("perturbing singular values: round {}, {} peaks up to {:.2g} too high",
                          rounds.count(), peaks.size(), peaks.front().violation));
     drop_idle(cuts);

@@ -4,7 +4,6 @@
 
 #include "engine/model/state_space.hpp"
 #include "engine/numerics/gain.hpp"
-#include "engine/numerics/many_ports.hpp"
 #include "engine/passivity/blend.hpp"
 #include "engine/passivity/enforcement_grid.hpp"
 #include "engine/passivity/methods.hpp"
@@ -14,16 +13,17 @@
 namespace snpice {
 
 EnforcementReport enforce_passivity(Model& model, ErrorNorm norm, const FitOptions& options,
-                                    const Progress& progress) {
+                                    const Progress& progress, bool taper) {
   EnforcementReport report;
   if (model.poles.empty()) {
     // Constants alone may be lossless, and need no margin for their proof.
     report.proof = check_passivity(model);
     report.sigma_max_before = report.proof.sigma_max;
+    if (!report.proof.passive && report.proof.sigma_max < 1 + kConstantsRounding)
+      report.proof = blend_to_passive(model, std::move(report.proof), false);
     if (report.proof.passive) return report;
   }
-  if (model.ports() > kManyPorts && is_rational(model) && !model.poles.empty() &&
-      !names_a_method(options)) {
+  if (taper && is_rational(model) && !model.poles.empty() && !names_a_method(options)) {
     if (norm.dc) norm.dc = clipped(*norm.dc, 1 - least_margin_at_dc(model));
     report = taper_above_band(model, norm, progress);
     report.sigma_max_before = std::max(report.sigma_max_before, report.proof.sigma_max);

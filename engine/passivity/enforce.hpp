@@ -9,6 +9,9 @@
 
 namespace snpice {
 
+/// Constants whose gain is over 1 by less are lossless but for rounding, and are scaled down.
+inline constexpr double kConstantsRounding = 1e-6;
+
 struct EnforcementReport {
   double sigma_max_before = 0;
   int rounds = 0;
@@ -17,7 +20,8 @@ struct EnforcementReport {
 };
 
 /// Changes `model` as little as it can in `norm`, and keeps `norm.dc` to within kLeastMargin.
+/// With `taper`, it first tries the quicker way of taper.hpp.
 EnforcementReport enforce_passivity(Model& model, ErrorNorm norm, const FitOptions& options = {},
-                                    const Progress& progress = {});
+                                    const Progress& progress = {}, bool taper = false);
 
 }  // namespace snpice

@@ -77,8 +77,10 @@ EnforcementGrid::EnforcementGrid(const Model& model, const ErrorNorm& norm)
   const double edge_hz = top_hz - 0.03 * (top_hz - norm.frequency_hz.front());
   const double edge_gain = sampled_gain(model, make_grid(edge_hz, top_hz, 9, Spacing::kLinear));
   has_taps_ = !model.pulse.residues.empty();
-  // Taps can drop the gain at once above the band; poles pay for that within it.
-  headroom_ = std::clamp(0.7 * (1 - edge_gain), 0.0, has_taps_ ? 0.2 : 0.03);
+  // Taps can drop the gain at once above the band; poles pay for that within it, so they drop it by
+  // no more than there is to remove.
+  headroom_ = std::clamp(0.7 * (1 - edge_gain), 0.0,
+                         has_taps_ ? 0.2 : std::clamp(sigma_max_ - 1, 0.0, 0.03));
 }
 
 bool EnforcementGrid::in_band(double frequency_hz) const {

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <vector>
 
+#include "engine/core/work.hpp"
+
 namespace snpice {
 namespace {
 
@@ -100,6 +102,7 @@ VectorXd solve_nonnegative(MatrixXd q, VectorXd r) {
   VectorXd x = VectorXd::Zero(r.size());
   FreeSet free(q);
   for (Index step = 0; step < 10 * r.size(); ++step) {
+    WorkBudget::spend(kElementCost * static_cast<double>(r.size() * std::ssize(free.members())));
     VectorXd slope = r;
     for (const Index k : free.members()) slope -= x(k) * q.col(k);
     slope(free.members()).setZero();

@@ -4,6 +4,7 @@
 
 #include "engine/core/error.hpp"
 #include "engine/core/parallel.hpp"
+#include "engine/core/work.hpp"
 #include "engine/linear/design.hpp"
 #include "engine/linear/normal_solver.hpp"
 #include "engine/model/pole_basis.hpp"
@@ -184,6 +185,10 @@ Model Perturbation::satisfy(const Model& base, std::vector<Cut>& cuts) const {
     pattern.col(k) = (cut.u * cut.v.adjoint()).reshaped();
     overshoot(k) = pattern.col(k).dot(response.at(cut.frequency_hz).reshaped()).real() - cut.bound;
   }
+  double unknowns = 0;
+  for (const Space& space : spaces_) unknowns += static_cast<double>(space.shape.unknowns());
+  const auto count = static_cast<double>(cuts.size());
+  WorkBudget::spend(count * (count + kElementCost) * kElementCost * (unknowns + kElementCost));
   const VectorXd multipliers = solve_nonnegative(dual_matrix(frequency_hz, pattern), overshoot);
   for (Index k = 0; k < multipliers.size(); ++k) {
     cuts[k].idle_rounds = multipliers(k) > 0 ? 0 : cuts[k].idle_rounds + 1;

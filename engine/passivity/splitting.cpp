@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "engine/core/parallel.hpp"
+#include "engine/core/work.hpp"
 #include "engine/model/response.hpp"
 #include "engine/numerics/gain.hpp"
 #include "engine/passivity/enforcement_grid.hpp"
@@ -132,11 +133,13 @@ SplittingResult enforce_by_splitting(Model& model, const ErrorNorm& norm,
     if (ready && model.pulse.residues.empty()) {
       ready = look_between(model, grid_hz, findings, grid, share) + over == 0;
     }
-    if (ready || round == kLastSplittingRound) {
+    const bool last =
+        round == kLastSplittingRound || (round > kBoldRounds && WorkBudget::is_spent());
+    if (ready || last) {
       PassivityProof proof = check_passivity(model);
       if (proof.passive) return {round, std::move(proof)};
       if (!nearest || proof.sigma_max <= nearest->second.sigma_max) nearest = {model, proof};
-      if (round == kLastSplittingRound) {
+      if (last) {
         model = std::move(nearest->first);
         return {round, std::move(nearest->second)};
       }

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "engine/core/parallel.hpp"
+#include "engine/core/work.hpp"
 #include "engine/linear/normal_solver.hpp"
 #include "engine/numerics/anderson.hpp"
 #include "engine/numerics/gain.hpp"
@@ -56,6 +57,7 @@ class Round {
         design_(layout, {frequency_hz_.begin(), frequency_hz_.end()}) {
     std::vector<double> all_hz = norm.guarded_hz();
     all_hz.insert(all_hz.end(), frequency_hz_.begin(), frequency_hz_.end());
+    WorkBudget::spend(2 * fitting_cost(layout, std::ssize(all_hz)));
     solvers_ = factorise(layout, norm, Design(layout, std::move(all_hz)), scale_);
     for (auto& item : set) constraints_.push_back(&item.second);
     list_batches();
@@ -77,6 +79,9 @@ class Round {
   void run(int most_steps) {
     Anderson accelerator(2 * state_.size(), kMemory);
     for (int step = 1;; ++step) {
+      const auto per_value =
+          static_cast<double>(layout_.ports()) + order(layout_.poles) / 8.0 + 2 * kElementCost;
+      WorkBudget::spend(4 * kElementCost * per_value * static_cast<double>(v_.size()));
       for_each_constraint([&](Index k) { clip(k); });
       parallel_for(std::ssize(batches_), [&](Index b) { refit(b); });
       // The first steps of a round answer its new rho, and say little of the balance.

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <optional>
 
+#include "engine/core/work.hpp"
 #include "engine/numerics/dense.hpp"
 #include "engine/numerics/gain.hpp"
 #include "engine/passivity/enforcement_grid.hpp"
@@ -24,8 +25,8 @@ constexpr int kGridRefinement = 3;  ///< Nothing is proved, so the grid is finer
 /// Cuts aim this far under a limit. It grows with the rounds, which ends them.
 constexpr double kFirstMargin = 1e-3;
 constexpr double kEdgeShare = 0.05;  ///< Of the samples: those that say how the band ends.
-/// Where the data is itself unstable, a model may be more so by this factor, which is its own
-/// error.
+/// Where the data is itself unstable or lossless, a model may be more so by this factor, which is
+/// its own error.
 constexpr double kUnstableSlack = 1.03;
 
 /// The D that gives D s inv(D) the least Frobenius norm (Osborne). For a two-port that is the best.
@@ -59,7 +60,7 @@ class Limits {
       : hz_(data.frequency_hz), seen_(data.ports() + 1, data.points()) {
     for (Index k = 0; k < data.points(); ++k)
       seen_.col(k) = measures(data.s(k), balancing(data.s(k)));
-    seen_ = (seen_ > 1).select(kUnstableSlack * seen_, 1);
+    seen_ = (seen_ > 1 - kFirstMargin * kFirstMargin * 10).select(kUnstableSlack * seen_, 1);
   }
 
   [[nodiscard]] bool in_band(double hz) const { return hz >= hz_.front() && hz <= hz_.back(); }
@@ -104,19 +105,25 @@ struct Watch {
     return over;
   }
 
-  /// Adds a cut at each peak over a limit, and some on its flanks.
-  void cut(const NetworkData& samples, const Eigen::ArrayXXd& over, double margin,
-           std::vector<Cut>& cuts) const {
+  void rescale(const NetworkData& samples) {
+    for (Index k = 0; k < samples.points(); ++k) scalings.col(k) = balancing(samples.s(k));
+  }
+
+  /// A cut at each peak over a limit, and some on its flanks.
+  [[nodiscard]] std::vector<Cut> cuts(const NetworkData& samples, const Eigen::ArrayXXd& over,
+                                      double margin) const {
+    std::vector<Cut> found;
     for (Index k = 0; k < over.cols(); ++k) {
       for (Index row = 0; row < over.rows(); ++row) {
         const bool peak = over(row, k) >= std::max(over(row, std::max<Index>(k - 1, 0)),
                                                    over(row, std::min(k + 1, over.cols() - 1)));
         if (over(row, k) > 0 && (peak || k % (2 * kGridRefinement) == 0)) {
-          cuts.push_back(
+          found.push_back(
               cut_of(samples.s(k), scalings.col(k), row, grid_hz[k], bounds(row, k) - margin));
         }
       }
     }
+    return found;
   }
 };
 
@@ -142,39 +149,65 @@ Watch watch_for(const Model& model, const NetworkData& data, const ErrorNorm& no
   return watch;
 }
 
+double factorising_cost(const Model& model, const ErrorNorm& norm) {
+  double cost = 0;
+  for (const Group& group : layout_of(model, norm.classes).groups) {
+    const auto unknowns = static_cast<double>(group.shape.unknowns());
+    cost += 8 * (norm.count() + unknowns) * unknowns * unknowns;
+  }
+  return cost;
+}
+
+/// The dual problem takes the cube of the cuts, so an even choice of the new ones must do.
+void add_affordable(std::vector<Cut> more, std::vector<Cut>& cuts) {
+  const double affordable =
+      std::cbrt(WorkBudget::left() / (kElementCost * kMostStabilityRounds)) + kElementCost;
+  const auto stride = 1 + static_cast<std::size_t>(static_cast<double>(more.size()) / affordable);
+  for (std::size_t n = 0; n < more.size(); n += stride) cuts.push_back(std::move(more[n]));
+}
+
 }  // namespace
 
 StabilityReport limit_instability(Model& model, const NetworkData& data, const ErrorNorm& norm,
-                                  const Progress& progress) {
+                                  const Progress& progress, bool only_look) {
+  const double factorising = factorising_cost(model, norm);
+  only_look |= factorising > WorkBudget::left();
   Watch watch = watch_for(model, data, norm);
   const Model fitted = model;
   std::optional<Perturbation> perturbation;
   StabilityReport report;
   std::vector<Cut> cuts;
+  std::optional<WorkBudget> share;
   for (int scaling = 0; scaling < kMostScalings; ++scaling) {
+    // Later scalings only lessen the change, and must leave work for other attempts.
+    if (scaling == 1) share.emplace(WorkBudget::left() / kMostScalings);
     Model trial = fitted;
     // Cuts on the reflections hold under any scaling.
     std::erase_if(cuts, [](const Cut& cut) { return (cut.v.array() != 0.0).count() > 1; });
     for (int round = 0;; ++round, ++report.rounds) {
       const NetworkData samples = sample(trial, watch.grid_hz);
+      WorkBudget::spend(kElementCost * kElementCost * kElementCost *
+                        static_cast<double>(samples.samples.size()));
       const Eigen::ArrayXXd over = watch.overshoots(samples, norm.dc.has_value());
       Index worst = 0;
       const double overshoot = std::max(over.colwise().maxCoeff().maxCoeff(&worst), 0.0);
-      if (overshoot == 0 || round == kMostStabilityRounds) {
+      if (overshoot == 0 || round == kMostStabilityRounds || only_look || WorkBudget::is_spent()) {
         if (overshoot > 0 && scaling > 0) return report;
         model = std::move(trial);
         report = {report.rounds, overshoot, watch.grid_hz[worst]};
         if (round == 0 || overshoot > 0) return report;
         // The model meets its limits under its own best scaling too, so the next change is no
         // larger.
-        for (Index k = 0; k < samples.points(); ++k)
-          watch.scalings.col(k) = balancing(samples.s(k));
+        watch.rescale(samples);
         break;
       }
       if (progress) progress(fmt::format("keeping it stable: round {}", report.rounds + 1));
       drop_idle(cuts);
-      watch.cut(samples, over, kFirstMargin * (1 + 0.3 * round), cuts);
-      if (!perturbation) perturbation.emplace(fitted, norm, FitOptions{});
+      add_affordable(watch.cuts(samples, over, kFirstMargin * (1 + 0.3 * round)), cuts);
+      if (!perturbation) {
+        WorkBudget::spend(factorising);
+        perturbation.emplace(fitted, norm, FitOptions{});
+      }
       trial = perturbation->satisfy(fitted, cuts);
     }
   }

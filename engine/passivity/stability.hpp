@@ -23,7 +23,8 @@ struct StabilityReport {
 };
 
 /// Changes `model`, which is on the references of `data`, as little as it can in `norm`.
+/// With `only_look`, it is left as it is.
 StabilityReport limit_instability(Model& model, const NetworkData& data, const ErrorNorm& norm,
-                                  const Progress& progress);
+                                  const Progress& progress, bool only_look = false);
 
 }  // namespace snpice

@@ -14,8 +14,8 @@ LAYERS = [
     ["options"],
     ["model"],
     ["linear", "transient", "export", "noise"],
-    ["passivity"],
-    ["methods"],
+    ["passivity", "prepare"],
+    ["methods", "transforms"],
     ["fit"],
     ["store", "load"],
 ]

@@ -93,6 +93,23 @@ BOOST_AUTO_TEST_CASE(gain_is_reported_with_its_frequency) {
   BOOST_TEST(contains(answer.err, "gain reaches 1.5 at 2 GHz"));
 }
 
+BOOST_AUTO_TEST_CASE(a_file_that_fits_badly_is_not_called_good) {
+  // A rail with too much inductance removed. On a logarithmic grid, only a fit shows that.
+  for (const double henries : {1e-9, -1e-9}) {
+    NetworkData rail{{}, {50}, Eigen::MatrixXcd(1, 121), {}};
+    for (Eigen::Index k = 0; k < rail.samples.size(); ++k) {
+      const Complex s(0, kTwoPi * rail.frequency_hz.emplace_back(1e3 * std::pow(1.12, k)));
+      const Complex ohms = s * henries + 1.0 / (1.0 / (0.01 + s * 20e-9) + 1.0 / (0.02 + 1e5 / s));
+      rail.samples(k) = (ohms - 50.0) / (ohms + 50.0);
+    }
+    write("rail.s1p", format_touchstone(rail));
+    const Answer fitted = snpice({"fit", "rail.s1p", "--json"});
+    BOOST_TEST((fitted.status == 0 && fitted.json()["warnings"].empty()) == (henries > 0));
+    BOOST_TEST((snpice({"check", "rail.s1p", "--json"}).json()["grade"] == "good") ==
+               (henries > 0));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_file_of_one_point_is_described) {
   write("one.s1p", "# GHz S MA R 50\n0 0.5 0\n");
   const Answer answer = snpice({"check", "one.s1p", "--json", "--report", "one.html"});

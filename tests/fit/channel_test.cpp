@@ -99,9 +99,10 @@ BOOST_AUTO_TEST_CASE(the_trace_says_what_was_tried) {
   std::string route;
   for (const TraceLine& line : summary.trace) route += line.step + ": " + line.outcome + "\n";
   BOOST_TEST(route.starts_with("prepare: "));
-  BOOST_TEST(contains(route, "a few delays: does not suit the data\ntaps: chosen\n"), route);
+  BOOST_TEST(contains(route, "a few delays: does not suit the data\ntaps: fitted\n"), route);
   BOOST_TEST(contains(route, "judge: passive"));
-  const TraceLine& taps = *std::ranges::find(summary.trace, "taps", &TraceLine::step);
+  const TraceLine& taps = *std::ranges::find(summary.trace, "taps, finished", &TraceLine::step);
+  BOOST_TEST(taps.outcome == "chosen");
   BOOST_TEST(taps.delays == delay_count(model));
   BOOST_TEST(taps.rms_error == summary.rms_error);
 }

@@ -1,13 +1,13 @@
 // Fits of random circuits, judged by what a user would read under random biased loads.
-// SNPICE_CIRCUITS=1000 runs that many; SNPICE_CIRCUITS=17:17 runs one, and says more about it.
+// SNPICE_CIRCUITS=100 runs that many; SNPICE_CIRCUITS=17:17 runs one, and says more about it.
 #include <fmt/format.h>
 
 #include <cstdlib>
 
-#include "engine/analysis/dc/resistors.hpp"
 #include "engine/core/text.hpp"
 #include "engine/fit/fit.hpp"
 #include "engine/numerics/dense.hpp"
+#include "engine/prepare/dc/nets.hpp"
 #include "tests/fit/networks.hpp"
 #include "tests/fit/random_circuit.hpp"
 #include "tests/support/environment.hpp"
@@ -24,6 +24,14 @@ using Eigen::VectorXcd;
 constexpr double kBiasShare = 0.01;
 constexpr double kSignalShare = 0.02;
 constexpr double kSignalNoise = 4;
+
+constexpr double kSilentRate = 0.015;
+constexpr double kWarnedRate = 0.06;
+#ifdef __SANITIZE_ADDRESS__
+constexpr const char* kCircuits = "40";  // Instrumented, a fit takes ten times as long.
+#else
+constexpr const char* kCircuits = "2000";
+#endif
 
 /// The ports' voltages when each has a source behind an impedance.
 VectorXcd port_volts(const MatrixXcd& s, const VectorXcd& sources, const VectorXcd& ohms) {
@@ -81,7 +89,7 @@ std::string wrong_figure(RandomCircuit& circuit, const FittedModel& fitted) {
 
 BOOST_AUTO_TEST_CASE(random_circuits_give_the_right_figures_or_a_warning) {
   const char* const asked = std::getenv("SNPICE_CIRCUITS");
-  const auto range = split(asked != nullptr ? asked : "40", ":");
+  const auto range = split(asked != nullptr ? asked : kCircuits, ":");
   const auto first = static_cast<unsigned>(range.size() > 1 ? parse_quantity(range[0]).value() : 1);
   const auto last = static_cast<unsigned>(parse_quantity(range.back()).value());
   int right = 0;
@@ -105,10 +113,13 @@ BOOST_AUTO_TEST_CASE(random_circuits_give_the_right_figures_or_a_warning) {
   }
   fmt::print("{} right, {} warned ({} of them right), {} silently wrong\n", right, warned, needless,
              silent);
-  BOOST_TEST(silent == 0);
-  // One in ten, and twice the spread of such a count.
-  const double expected = 0.1 * (last - first + 1);
-  BOOST_TEST(warned <= expected + 2 * std::sqrt(expected));
+  // The rates that docs/accuracy.md states, and three times the spread of such a count.
+  const auto most = [&](double rate) {
+    const double expected = rate * (last - first + 1);
+    return expected + 3 * std::sqrt(expected);
+  };
+  BOOST_TEST(silent <= most(kSilentRate));
+  BOOST_TEST(warned <= most(kWarnedRate));
 }
 
 }  // namespace snpice::test

@@ -5,7 +5,6 @@
 #include <random>
 
 #include "engine/fit/fit.hpp"
-#include "engine/numerics/many_ports.hpp"
 #include "tests/fit/networks.hpp"
 #include "tests/support/environment.hpp"
 
@@ -18,7 +17,6 @@ using Eigen::MatrixXcd;
 constexpr Index kPorts = 24;
 constexpr Index kSide = 6;
 constexpr double kTopHz = 2e9;
-static_assert(kPorts > kManyPorts);
 
 /// A square mesh of cells. Each port reaches one through a via, a short one or a long one.
 class Plane {

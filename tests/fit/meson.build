@@ -1,7 +1,7 @@
 fit_test_sources = files('networks.cpp')
 
 test_programs += {
-  'circuits': {'sources': fit_test_sources + files('circuits_test.cpp', 'parts_test.cpp', 'random_circuit.cpp')},
+  'circuits': {'sources': fit_test_sources + files('circuits_test.cpp', 'parts_test.cpp', 'random_circuit.cpp', 'target_test.cpp')},
   'fit': {
     'sources': fit_test_sources + files(
       'channel_test.cpp',

@@ -229,7 +229,7 @@ BOOST_AUTO_TEST_CASE(a_grid_that_grows_too_coarse_draws_a_warning) {
   };
   const auto warnings =
       fit(tabulate(log_hz(1e5, 2e10, 300), trace), with("delays", "off")).summary.warnings;
-  BOOST_TEST(mentions(warnings, "strays between the samples"));
+  BOOST_TEST(mentions(warnings, "between the samples"));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -102,7 +102,10 @@ BOOST_AUTO_TEST_CASE(without_its_lowest_samples_a_channel_settles_where_it_did) 
     const Eigen::MatrixXcd settled = plain_sum(fit(cut).model, 0);
     const Complex level = plain_sum(whole.fitted.model, 0)(1, 0);
     BOOST_TEST(std::abs(settled(1, 0) / level - 1.0) < 0.01);
-    BOOST_TEST(std::abs(settled(2, 0)) + std::abs(settled(3, 0)) < 1e-6);
+    // The conductors share a return path, but a voltage on one drives no current into the other.
+    BOOST_TEST(std::abs(settled(2, 0) - whole.data.s(0)(2, 0)) < 5e-3);
+    BOOST_TEST(std::abs(settled(2, 0) + settled(2, 1)) + std::abs(settled(3, 0) + settled(3, 1)) <
+               1e-6);
   }
 }
 

@@ -54,7 +54,7 @@ void check_reached(const NetworkData& exact, std::initializer_list<std::string_v
     BOOST_TEST_CONTEXT(settings) {
       const auto [model, summary] = fit(data, options_from(settings));
       BOOST_TEST(summary.passive);
-      BOOST_TEST(summary.warnings.empty());
+      for (const std::string& warning : summary.warnings) BOOST_ERROR(warning);
       BOOST_TEST((from_command(folder, settings) == model));
       const Complex through = Response(model).at(4e9)(2, 0);
       BOOST_TEST(std::abs(from_netlist(folder, settings) - through) < 1e-9);

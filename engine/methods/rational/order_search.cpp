@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/analysis/noise.hpp"
 #include "engine/analysis/turns.hpp"
+#include "engine/core/work.hpp"
 #include "engine/methods/rational/pole_edits.hpp"
 #include "engine/methods/rational/responses.hpp"
 
@@ -42,6 +44,7 @@ constexpr double kEchoCorrelation = 0.9;
 /// A trial of fewer poles costs as much as a step of growth, so it must save one in this many.
 constexpr int kLeastSaving = 18;
 constexpr double kFloorSlack = 1.04;    ///< The error over its floor that fewer poles may cost.
+constexpr double kWideSlack = 1.25;     ///< The same for wider poles, where it is more than noise.
 constexpr double kConstantShare = 0.1;  ///< Of the goal: within it, data is a constant matrix.
 
 /// The search's steps, and what they share.
@@ -76,8 +79,8 @@ class Search {
 
   /// `count` poles: the known ones, and others spread over the band.
   [[nodiscard]] std::vector<Complex> first_poles(int count) const {
-    if (order(goal_.known) > count) return starting_poles(norm_.frequency_hz, count);
-    std::vector<Complex> poles = starting_poles(norm_.frequency_hz, count - order(goal_.known));
+    if (order(goal_.known) > count) return starting_poles(norm_.band_hz(), count);
+    std::vector<Complex> poles = starting_poles(norm_.band_hz(), count - order(goal_.known));
     poles.insert(poles.end(), goal_.known.begin(), goal_.known.end());
     return poles;
   }
@@ -97,9 +100,7 @@ class Search {
     ResidueFit best = fit;
     last_gain_ = fit;
     // Fitting noise alone gains the share of the samples that new poles can absorb.
-    const auto chance = [&](int poles) {
-      return 0.5 * poles / static_cast<double>(targets_.points());
-    };
+    const auto chance = [&](int poles) { return 0.5 * poles / norm_.count(); };
     for (bool at_floor = false; best.error() > goal_.error;) {
       const int count = order(fit.layout.poles);
       const int marked = order(last_gain_.layout.poles);
@@ -108,7 +109,7 @@ class Search {
       const double echo_order = kPolesPerEchoTurn * echo_turns(fit);
       const bool nearing_echo = !goal_.resumes && count < echo_order && echo_order < kMostEchoPoles;
       const bool stalled = at_floor || count - marked > std::max(kLeastPatience, patience * marked);
-      if (count + 2 > limit_ || (stalled && !nearing_echo)) break;
+      if (count + 2 > limit_ || WorkBudget::is_spent() || (stalled && !nearing_echo)) break;
       const double rate = fit.error() > 10 * goal_.error ? kFastGrowth : kSlowGrowth;
       const int pairs =
           std::min(1 + static_cast<int>(std::lround(rate * count)), (limit_ - count) / 2);
@@ -132,7 +133,7 @@ class Search {
   /// Removes poles while the error stays under `allowed`.
   [[nodiscard]] ResidueFit shrink(ResidueFit fit, double allowed) const {
     if (last_gain_.error() <= allowed) fit = last_gain_;
-    for (int most = order(fit.layout.poles) / 3 + 1; most > 0;) {
+    for (int most = order(fit.layout.poles) / 3 + 1; most > 0 && !WorkBudget::is_spent();) {
       const int count = order(fit.layout.poles);
       auto fewer = with_fewer_poles(norm_, fit, most, 2 * allowed);
       const int removed = count - order(fewer);
@@ -147,6 +148,20 @@ class Search {
     return fit;
   }
 
+  /// A fit that cannot reach its goal follows noise with poles that are narrower than a step, and
+  /// those peak between the samples. So wider ones take their place, if they do nearly as well.
+  [[nodiscard]] ResidueFit widen(ResidueFit fit) const {
+    std::vector<Complex> poles = with_wide_poles(fit.layout.poles, norm_.frequency_hz);
+    if (poles == fit.layout.poles) return fit;
+    ResidueFit wide = fit_residues(targets_, norm_, targets_.rational_layout(std::move(poles)));
+    const auto peaks = [&](const ResidueFit& one) -> Eigen::ArrayXd {
+      return one.residual.cwiseAbs2().rowwise().maxCoeff().cwiseSqrt();
+    };
+    const bool is_noise = goal_.noise.size() > 0 &&
+                          (peaks(wide) < peaks(fit).maxCoeff() + kCertain * goal_.noise).all();
+    return std::move(is_noise || wide.error() < kWideSlack * fit.error() ? wide : fit);
+  }
+
  private:
   const FitTargets& targets_;
   const OrderGoal& goal_;
@@ -159,10 +174,25 @@ class Search {
 
 }  // namespace
 
+OrderGoal order_goal(const Target& target) {
+  const FitOptions& options = target.options;
+  const Eigen::Index samples = target.samples->points();
+  return {fit_goal(target),
+          target.turns,
+          options.order,
+          options.search,
+          options.poles,
+          target.slow_poles,
+          false,
+          most_poles(samples) + order(target.slow_poles),
+          static_cast<int>(samples),
+          target.noise().cwiseProduct(target.plain.weights.col(0))};
+}
+
 double echo_turns(const ResidueFit& fit) {
   Eigen::Index worst = 0;
   fit.errors.maxCoeff(&worst);
-  const auto residual = fit.residual.col(worst);
+  const auto residual = fit.residual.col(worst).tail(fit.norm.band_hz().size());
   const Eigen::Index steps = residual.size() - 1;
   const Complex lag = residual.head(steps).dot(residual.tail(steps));
   if (!(std::abs(lag) > kEchoCorrelation * residual.squaredNorm())) return 0;
@@ -174,7 +204,7 @@ int most_poles(Eigen::Index points) {
   constexpr Eigen::Index kMostInterpolated = 40;
   constexpr Eigen::Index kMostAffordable = 800;
   const Eigen::Index determined =
-      std::max(std::min(2 * points - 1, kMostInterpolated), points * 3 / 4);
+      std::max(std::min(2 * points + 2, kMostInterpolated), points * 3 / 4);
   return static_cast<int>(std::min(determined, kMostAffordable));
 }
 
@@ -197,6 +227,7 @@ ResidueFit search_order(const FitTargets& targets, const OrderGoal& goal,
     const bool trims =
         goal.search != OrderSearch::kBottomUp && !(goal.resumes && order(goal.known) > kCheapOrder);
     if (trims) fit = search.shrink(std::move(fit), allowed);
+    if (fit.error() > goal.error || goal.resumes) fit = search.widen(std::move(fit));
   }
   // The last residues are fitted in the very norm that enforcement will use.
   return fit_residues(targets, norm.with_accuracy(expected_accuracy(goal.error, fit.error())),

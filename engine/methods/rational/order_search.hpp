@@ -1,8 +1,7 @@
 // Vector fitting without delays, and the search for its order.
 #pragma once
 
-#include "engine/methods/residue_fit.hpp"
-#include "engine/options/options.hpp"
+#include "engine/methods/method.hpp"
 
 namespace snpice {
 
@@ -18,7 +17,11 @@ struct OrderGoal {
   std::vector<Complex> known{};  ///< Poles to start with, beside those that the search places.
   bool resumes = false;          ///< Whether the search goes on from `known` alone.
   int most = 0;                  ///< If not 0, the highest order to try.
+  int samples = 0;               ///< Of the data.
+  Eigen::ArrayXd noise{};        ///< At each point, in the norm of the fit, where that is known.
 };
+
+OrderGoal order_goal(const Target& target);
 
 /// The fit of lowest order found that meets the goal, or, where the error stops falling first, that
 /// comes near this floor.

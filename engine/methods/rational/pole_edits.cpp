@@ -21,13 +21,15 @@ constexpr double kAddedDamping = 0.15;
 
 /// Where spare poles lie beyond the band's edge, in widths of the band. Each is damped by a part of
 /// that distance, so that together they can shape a smooth roll-off.
-constexpr std::array kSpareDistances{0.06, 0.25, 0.8, 2.5};
+constexpr double kFurthestSpare = 2.5;
+constexpr double kSpareRatio = 3.4;
 constexpr std::array kSpareCorners{0.004, 0.06};  ///< Of real ones, over the lowest frequency.
 constexpr double kSpareDamping = 0.6;
 constexpr double kNarrowestSpan = 0.02;
+constexpr Index kFewPoints = 16;
 
 /// Pairs at the middles of `pairs` equal shares of `density`, as wide as a part of their share.
-std::vector<Complex> pairs_by_density(const std::vector<double>& frequency_hz, VectorXd density,
+std::vector<Complex> pairs_by_density(std::span<const double> frequency_hz, VectorXd density,
                                       int pairs, double relative_width) {
   std::partial_sum(density.begin(), density.end(), density.begin());
   const Index last = density.size() - 1;
@@ -74,12 +76,12 @@ MatrixXd removal_costs(const ErrorNorm& norm, const ResidueFit& fit) {
     }
     column += x.cols();
   }
-  return costs / static_cast<double>(fit.residual.rows());
+  return costs / norm.count();
 }
 
 }  // namespace
 
-std::vector<Complex> starting_poles(const std::vector<double>& frequency_hz, int count) {
+std::vector<Complex> starting_poles(std::span<const double> frequency_hz, int count) {
   const auto points = std::ssize(frequency_hz);
   VectorXd density = VectorXd::Constant(points, 1 / static_cast<double>(points));
   for (Index k = 1; k < points; ++k) {
@@ -99,25 +101,37 @@ std::vector<Complex> with_more_poles(const ResidueFit& fit, int pairs) {
   return poles;
 }
 
-std::vector<Complex> with_spare_poles(std::vector<Complex> poles, const ErrorNorm& norm) {
+std::vector<Complex> with_spare_poles(std::vector<Complex> poles, const ErrorNorm& norm,
+                                      bool dense) {
   const double top = kTwoPi * norm.frequency_hz.back();
   const double low = kTwoPi * norm.frequency_hz.front();
   const double span = std::max(top - low, kNarrowestSpan * top);
-  // Poles that interpolate a handful of samples say nothing of what lies between them.
+  // With no points between a handful of samples, passivity may bend the response there too.
   const auto points = std::ssize(norm.frequency_hz);
-  for (Index n = 0; points < 16 && n < 2 * points; ++n) {
+  for (Index n = 0; points < kFewPoints && n < 2 * points; ++n) {
     const double spacing = span / static_cast<double>(2 * points);
     poles.emplace_back(-spacing, top - spacing * static_cast<double>(n));
   }
-  for (const double gap : kSpareDistances) {
-    const double beyond = gap * span;
+  const double ratio = dense ? std::sqrt(kSpareRatio) : kSpareRatio;
+  for (int n = 0; kNarrowestSpan * std::pow(ratio, n) < kFurthestSpare; ++n) {
+    const double beyond = span * kFurthestSpare / std::pow(ratio, n);
     const double damping = kSpareDamping * beyond + kNarrowestSpan * span;
     poles.emplace_back(-damping, top + beyond);
     if (!norm.reaches_dc() && beyond < low) poles.emplace_back(-damping, low - beyond);
   }
   // Near a lossless DC point the gain must be bent too, and far from the band these do that freely.
-  if (norm.dc && !norm.reaches_dc()) {
+  if (!norm.reaches_dc()) {
     for (const double share : kSpareCorners) poles.emplace_back(-share * low);
+  }
+  return poles;
+}
+
+std::vector<Complex> with_wide_poles(std::vector<Complex> poles,
+                                     std::span<const double> frequency_hz) {
+  for (Complex& pole : poles) {
+    const auto next = std::ranges::lower_bound(frequency_hz, pole.imag() / kTwoPi);
+    if (next != frequency_hz.begin() && next != frequency_hz.end())
+      pole.real(std::min(pole.real(), kTwoPi * (next[-1] - next[0]) / 2));
   }
   return poles;
 }

@@ -25,10 +25,9 @@ struct ResponseSet {
   bool delayed_constants = true;  ///< Whether a delayed N_m has a constant.
 };
 
-/// The new poles: stable, and no sharper than the samples around them can show. A fit that is
-/// never simulated may be `unguarded`, and have sharp poles anywhere.
+/// The new poles: stable, and no sharper than the samples around them can show.
 std::vector<Complex> relocate_poles(const ErrorNorm& norm,
                                     const std::vector<ResponseSet>& responses,
-                                    const std::vector<Complex>& poles, bool unguarded = false);
+                                    const std::vector<Complex>& poles);
 
 }  // namespace snpice

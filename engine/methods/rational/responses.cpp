@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <random>
 
 #include "engine/core/parallel.hpp"
 #include "engine/numerics/dense.hpp"
 #include "engine/numerics/products.hpp"
-#include "engine/numerics/qr.hpp"
 #include "engine/numerics/real_view.hpp"
+#include "engine/numerics/row_space.hpp"
 
 namespace snpice {
 namespace {
@@ -18,7 +17,6 @@ using Eigen::MatrixXcd;
 using Eigen::MatrixXd;
 
 constexpr Index kMostPoleResponses = 36;
-constexpr Index kSketchColumns = 56;
 constexpr Index kMostCompressedClasses = 8;
 
 /// `columns` less each one's weighted mean. A constant changes no pole, and without it the rows
@@ -32,28 +30,14 @@ MatrixXcd centred(const Eigen::Ref<const MatrixXcd>& columns, const Eigen::Vecto
   return result;
 }
 
-MatrixXd product(const Eigen::Ref<const MatrixXd>& a, const MatrixXd& b) {
-  MatrixXd result(a.rows(), b.cols());
-  multiply(a, b, result);
-  return result;
-}
-
-/// An orthonormal basis for the leading right singular vectors of `a`, by a seeded random sketch.
-MatrixXd leading_row_space(const Eigen::Ref<const MatrixXd>& a) {
-  if (a.cols() <= kSketchColumns) return MatrixXd::Identity(a.cols(), a.cols());
-  std::mt19937 random(1);  // NOLINT(bugprone-random-generator-seed): fits must repeat.
-  MatrixXd sketch(a.cols(), kSketchColumns);
-  for (double& x : sketch.reshaped()) x = static_cast<double>(random()) / std::mt19937::max() - 0.5;
-  return thin_qr(inner_products(a, thin_qr(product(a, sketch)).q)).q;
-}
-
 /// At most `most` combinations of `columns` that span them to within `least`, in weighted norm.
 MatrixXcd compressed(const Eigen::Ref<const MatrixXcd>& columns, const Eigen::VectorXd& weights,
                      double least, Index most) {
   MatrixXcd weighted = centred(columns, weights);
   scale_rows(weighted, weights);
-  const MatrixXd space = leading_row_space(real_view(weighted));
-  const MatrixXd reduced = product(real_view(weighted), space);
+  const MatrixXd space = leading_row_space(real_view(weighted), 3 * kMostPoleResponses / 2);
+  MatrixXd reduced(2 * weighted.rows(), space.cols());
+  multiply(real_view(weighted), space, reduced);
   const auto parts = svd(qr_triangle(reduced));
   const Index kept = std::clamp<Index>((parts.sigma.array() > least).count(), 1, most);
   MatrixXcd mixed(weighted.rows(), kept);

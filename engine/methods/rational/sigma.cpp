@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "engine/core/parallel.hpp"
+#include "engine/core/work.hpp"
 #include "engine/linear/pole_gram.hpp"
 #include "engine/model/model.hpp"
 #include "engine/model/pole_basis.hpp"
@@ -185,6 +186,12 @@ VectorXd fit_sigma(const ErrorNorm& norm, const std::vector<ResponseSet>& respon
   const MatrixXcd basis = pole_basis(poles, rows.hz);
   const VectorXd sums = basis.topRows(rows.samples).real().colwise().sum();
 
+  const auto size = static_cast<double>(basis.cols());
+  double columns = 0;
+  for (const ResponseSet& set : responses)
+    columns += static_cast<double>(set.values.cols() * std::ssize(set.delays_s));
+  WorkBudget::spend((columns + kElementCost) * size * (size + kElementCost) * size);
+
   std::vector<SigmaEquations> parts;
   for (const ResponseSet& set : responses) {
     if (set.delays_s != std::vector{0.0}) break;
@@ -199,6 +206,9 @@ VectorXd fit_sigma(const ErrorNorm& norm, const std::vector<ResponseSet>& respon
 
   // In a basis that is orthonormal under the weighted responses themselves, all of sigma H has the
   // identity for its Gram matrix. Rounding is then relative to each sample's own weighted size.
+  WorkBudget::spend(
+      4 * (columns + 8 * static_cast<double>(responses.size() * most_delays * most_delays)) *
+      static_cast<double>(basis.size()) * (size + kElementCost));
   std::vector<MatrixXcd> weighted;
   VectorXd sizes = VectorXd::Constant(basis.rows(), 1e-200);
   for (const ResponseSet& set : responses) {

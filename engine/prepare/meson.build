@@ -1,0 +1,18 @@
+engine_sources += files(
+  'band.cpp',
+  'between.cpp',
+  'dc/attenuation.cpp',
+  'dc/dc_point.cpp',
+  'dc/descent.cpp',
+  'dc/echoes.cpp',
+  'dc/low_fit.cpp',
+  'dc/lumped.cpp',
+  'dc/nets.cpp',
+  'dc/resistors.cpp',
+  'dc/trends.cpp',
+  'glitches.cpp',
+  'references.cpp',
+  'target.cpp',
+  'weigh.cpp',
+  'weights.cpp',
+)

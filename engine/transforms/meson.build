@@ -1,0 +1,1 @@
+engine_sources += files('added_delay.cpp', 'guesses.cpp', 'two_terminal.cpp')
