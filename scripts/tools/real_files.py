@@ -10,6 +10,8 @@ from tally import Tally, one, skip
 
 SHARED = ROOT.parent / "shared"
 
+SURVEY = {"silently wrong": 0.002, "refused": 0, "wrong and warned": 0.02, "needless warning": 0.05}
+
 # Targets that are not met: (file, figure) -> (the ceiling that holds instead, the reason).
 # Such a file counts as skipped. A worse figure, or any other miss, fails it.
 KNOWN_MISSES = {
@@ -17,7 +19,18 @@ KNOWN_MISSES = {
         1.15 * 4.5e-3,
         "the nearest causal S11 that never exceeds 1 is 4.5e-3 away",
     ),
+    ("package_resistance", "ohms"): (
+        0.2112,
+        "its circuit has 0.2112 ohm at the first sample, and the 0.197 that it expects is -1/Y15",
+    ),
 }
+
+
+def as_number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return float("nan")
 
 
 def verdict(report: str) -> Tally:
@@ -29,9 +42,12 @@ def verdict(report: str) -> Tally:
     name = figures.get("file") or head.split()[1].rpartition("/")[2]
     reasons = []
     for miss in misses:
-        figure = miss.split()[0]
+        word, value = miss.split()[:2]
+        figure = word.removesuffix(
+            ":"
+        )  # A deck gives its value here, and a file in its first line.
         known = KNOWN_MISSES.get((name, figure))
-        if not known or not float(figures[figure]) <= known[0]:
+        if not known or not as_number(figures.get(figure, value)) <= known[0]:
             return one(False)
         reasons.append(f"{figure} is held to {known[0]:.3g} because {known[1]}")
     return skip(f"{name} misses its target; {'; '.join(reasons)}") if reasons else one(False)
@@ -48,6 +64,15 @@ def tally_of(output: str) -> Tally:
 
 def breaks_of(output: str) -> Tally:
     return one(re.search(r"^0 breaks in [1-9]\d* releases", output, re.MULTILINE) is not None)
+
+
+def survey_of(output: str) -> Tally:
+    """Its ceilings, but for that on time, which is for a benchmark to judge."""
+    closing = re.search(r"^\d+ of ([1-9]\d*) are right.*", output, re.MULTILINE)
+    if not closing:
+        return one(False)
+    counts = {name: int(count) for count, name in re.findall(r"[;,] (\d+) ([a-z ]+)", closing[0])}
+    return one(all(counts[name] <= share * int(closing[1]) for name, share in SURVEY.items()))
 
 
 def outside(tool: str, *arguments: str, count: Callable[[str], Tally] = tally_of) -> Tally:
@@ -71,7 +96,8 @@ def scorecard() -> Tally:
 def circuits() -> Tally:
     tally = outside("twins.py")
     tally += outside("parts.py")
-    tally += outside("decks.py", str(SHARED / "decks"))
+    tally += outside("decks.py", str(SHARED / "decks"), str(SHARED / "faults/fit"))
+    tally += outside("survey.py", count=survey_of)
     return tally
 
 

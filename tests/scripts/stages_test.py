@@ -46,10 +46,20 @@ class Counting(unittest.TestCase):
         self.assertEqual(scored(0.005, "       mu outside 1 to inf\n"), Tally(1, 1, 0))
         self.assertEqual(tally_of("ok   file=a.s2p\nTraceback"), Tally(1, 1, 0))
 
+    def test_a_known_miss_of_a_deck_is_held_to_its_ceiling_too(self):
+        def scored(text):
+            return tally_of(
+                f"MISS package_resistance \n       ohms: {text}\n0 of 1 decks are right"
+            )
+
+        self.assertEqual(scored("0.209 for 0.16"), Tally(0, 0, 1))
+        self.assertEqual(scored("0.22 for 0.16"), Tally(0, 1, 0))
+        self.assertEqual(scored("no result"), Tally(0, 1, 0))
+
     def test_outside_cases_count_one_by_one_and_are_skipped_without_their_tools(self):
         shared = Path(self.enterContext(tempfile.TemporaryDirectory()))
         self.enterContext(patch("real_files.SHARED", shared))
-        self.assertEqual((circuits(), released()), (Tally(0, 0, 3), Tally(0, 0, 1)))
+        self.assertEqual((circuits(), released()), (Tally(0, 0, 4), Tally(0, 0, 1)))
 
         def prints(tool, text):
             (shared / "tools").mkdir(exist_ok=True)
@@ -58,7 +68,13 @@ class Counting(unittest.TestCase):
         prints("twins.py", "ok   a\nMISS b \n       seed 1, droop: 1 for 2\n1 of 2 twins agree")
         prints("parts.py", "ok   c.s2p error=0.1\nTraceback")
         prints("decks.py", "ok   d\nok   e\n2 of 2 decks are right")
-        self.assertEqual(circuits(), Tally(4, 2, 0))
+        for silent, passed in [(1, 1), (2, 0)]:
+            prints(
+                "survey.py",
+                f"490 of 500 are right, quick and quiet; {silent} silently wrong, 0 refused, "
+                "3 slow, 2 wrong and warned, 3 needless warning",
+            )
+            self.assertEqual(circuits(), Tally(4 + passed, 3 - passed, 0))
         for closing, passed in [("0 breaks in 1", 1), ("10 breaks in 1", 0), ("0 breaks in 0", 0)]:
             prints("released.py", f"{closing} releases")
             self.assertEqual(released(), Tally(passed, 1 - passed, 0))
