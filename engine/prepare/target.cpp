@@ -148,6 +148,15 @@ void move_to(Target& target, const std::vector<double>& ohms) {
   points.reference_ohms = ohms;
 }
 
+/// Whether the weights that guard the file's own references raise the noise far over the goal. A
+/// coarse grid reads as noise too, and must be further over it to count.
+bool is_drowned(const Target& target) {
+  const Eigen::ArrayXd floors =
+      target.band.floors * target.plain.weights(target.band.probes, 0).array();
+  return std::sqrt(floors.square().mean()) > target.goal ||
+         target.rms_noise() > kLeastGlitch * target.goal;
+}
+
 }  // namespace
 
 Target prepare(const NetworkData& data, const FitOptions& options, std::vector<TraceLine>& trace,
@@ -196,8 +205,7 @@ Target prepare(const NetworkData& data, const FitOptions& options, std::vector<T
     move_to(target, own_references(samples, ohms, options.tol));
   }
   weigh(target);
-  // The weights that guard the file's own references may raise the noise far over the goal.
-  if (target.is_power_network && target.rms_noise() > 2 * target.goal) {
+  if (target.is_power_network && is_drowned(target)) {
     target.is_power_network = false;
     move_to(target, data.reference_ohms);
     weigh(target);
